@@ -1,0 +1,72 @@
+// Builds dist/. The host is bundled so that a command starts by reading a few files, not a few hundred.
+import { execFileSync } from "node:child_process";
+import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+const { dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+const common = /** @type {const} */ ({
+  absWorkingDir: root,
+  bundle: true,
+  format: "esm",
+  platform: "node",
+  logLevel: "warning",
+});
+
+async function buildGuest() {
+  const { outputFiles } = await build({
+    ...common,
+    entryPoints: ["src/guest/main.ts"],
+    format: "iife",
+    platform: "neutral",
+    globalName: "guest",
+    target: "es2024",
+    write: false,
+  });
+  // One expression, so that the runtime leaves no global behind.
+  return `(function () {\n"use strict";\n${outputFiles[0]?.text}return guest.boot;\n})()`;
+}
+
+rmSync(join(root, "dist"), { recursive: true, force: true });
+const [guest] = await Promise.all([
+  buildGuest(),
+  build({
+    ...common,
+    entryPoints: ["src/index.ts", "src/cli/main.ts"],
+    outdir: "dist/lib",
+    entryNames: "[name]",
+    splitting: true,
+    target: "node20.19",
+    external: Object.keys(dependencies),
+  }),
+  // A sandbox process may read only dist/worker, so all that it needs is in there.
+  build({
+    ...common,
+    entryPoints: ["src/sandbox/worker/main.ts", "src/sandbox/worker/watchdog.ts"],
+    outdir: "dist/worker",
+    target: "node24",
+  }),
+]);
+writeFileSync(join(root, "dist/worker/guest.js"), guest);
+writeFileSync(join(root, "dist/worker/package.json"), '{ "type": "module" }\n');
+chmodSync(join(root, "dist/lib/main.js"), 0o755);
+
+if (!process.argv.includes("--no-types")) {
+  const flags = [
+    "--noEmit",
+    "false",
+    "--declaration",
+    "--emitDeclarationOnly",
+    "--rootDir",
+    ".",
+    "--outDir",
+    "dist/types",
+  ];
+  execFileSync(process.execPath, [join(root, "node_modules/typescript/bin/tsc"), ...flags], {
+    cwd: root,
+    stdio: "inherit",
+  });
+  cpSync(join(root, "types"), join(root, "dist/types/types"), { recursive: true });
+}

@@ -1,0 +1,65 @@
+import { buildStream } from "../../host/build-all.js";
+import type { Config } from "../../input/config.js";
+import { type CommonOptions, nowOf, openWorkspace, type Status } from "../common.js";
+import { DocumentFiles } from "../document-files.js";
+import type { Format } from "../formats/format.js";
+import { fileOutput, type Output, stdout } from "../output.js";
+import { Progress } from "../progress.js";
+import { count, paintFor, plain } from "../terminal.js";
+
+interface Options extends CommonOptions {
+  format: "text" | "json" | "csv";
+  out?: string;
+  now?: string;
+}
+
+async function formatOf(name: Options["format"], { stream }: Output, { rightsFields }: Config): Promise<Format> {
+  if (name === "json") return (await import("../formats/json.js")).jsonFormat;
+  if (name === "csv") return (await import("../formats/csv.js")).csvFormat(rightsFields, stream?.isTTY === true);
+  return (await import("../formats/text.js")).textFormat(paintFor(stream));
+}
+
+export async function run(files: string[], options: Options): Promise<Status> {
+  const input = new DocumentFiles(files);
+  const showsFailures = options.format === "text" && options.out === undefined;
+  const workspace = await openWorkspace(options, showsFailures ? {} : { logBuilds: true });
+  const { settings } = workspace.set;
+  const now = nowOf(options.now, workspace);
+  const workspaceFiles = [settings.directory, settings.rules].flatMap((origin) =>
+    origin && "path" in origin ? origin.path : [],
+  );
+  const output =
+    options.out === undefined || options.out === "-"
+      ? stdout
+      : fileOutput(options.out, [...files, options.config, ...workspaceFiles]);
+  const format = await formatOf(options.format, output, settings);
+
+  const progress: Progress = new Progress(() => input.fraction(progress.documents));
+  try {
+    let text = format.start?.() ?? "";
+    for await (const outcomes of buildStream(input.read(settings.fieldTypes), (record, done) =>
+      workspace.build(record, now, done),
+    )) {
+      for (const outcome of outcomes) {
+        text += format.each(outcome);
+        if (!outcome.built.result.ok) progress.failed++;
+      }
+      progress.documents += outcomes.length;
+      if (output.stream?.isTTY) progress.clear();
+      await output.write(text);
+      text = "";
+    }
+    progress.stop();
+    await output.write(text + (format.end?.(progress) ?? ""));
+    output.commit();
+  } finally {
+    progress.stop();
+    await workspace.close();
+  }
+  if (output !== stdout && process.stderr.isTTY) {
+    process.stderr.write(
+      `Wrote ${plain(options.out ?? "")}: ${count(progress.documents, "document")}, ${progress.failed} failed, in ${progress.seconds.toFixed(1)} s\n`,
+    );
+  }
+  return progress.failed > 0 ? 1 : 0;
+}

@@ -1,0 +1,11 @@
+import { spawnSync } from "node:child_process";
+import { join } from "node:path";
+import { packageRoot } from "../../input/package.js";
+import type { Status } from "../common.js";
+
+export function run(): Status {
+  const { status } = spawnSync(process.execPath, [join(packageRoot, "runtime", "install.js"), "--setup"], {
+    stdio: "inherit",
+  });
+  return status === 0 ? 0 : 2;
+}

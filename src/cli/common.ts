@@ -1,0 +1,29 @@
+import { instantOf } from "../host/now.js";
+import { Workspace } from "../host/workspace.js";
+import { messageOf } from "../input/problems.js";
+import { stderrLog } from "./logger.js";
+import { UsageError } from "./problems.js";
+
+export interface CommonOptions {
+  config: string;
+  logLevel: string;
+}
+
+/** 0: all is well. 1: a document or a case failed. 2: the command could not run. */
+export type Status = 0 | 1 | 2;
+
+/** Builds are logged only where the command does not show them itself, or when debugging. */
+export function openWorkspace(
+  { config, logLevel }: CommonOptions,
+  options: { logBuilds?: boolean } = {},
+): Promise<Workspace> {
+  return Workspace.open(config, { log: stderrLog(logLevel), logBuilds: options.logBuilds ?? logLevel === "debug" });
+}
+
+export function nowOf(option: string | undefined, { set }: Workspace): number {
+  try {
+    return instantOf(option, set.settings.calendar, "--now");
+  } catch (error) {
+    throw new UsageError(messageOf(error));
+  }
+}

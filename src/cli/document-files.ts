@@ -1,0 +1,54 @@
+import { accessSync, constants, type Stats, statSync } from "node:fs";
+import type { DocumentRecord } from "../input/document-record.js";
+import { readDocuments } from "../input/documents.js";
+import { readChunks, refuseFile } from "../input/files.js";
+import { refuse } from "../input/problems.js";
+import type { FieldType } from "../rights/document.js";
+import { UsageError } from "./problems.js";
+
+function statOf(file: string): Stats {
+  try {
+    accessSync(file, constants.R_OK);
+    const stats = statSync(file);
+    return stats.isDirectory() ? refuse(file, undefined, "This is a folder. Name the files in it.") : stats;
+  } catch (error) {
+    return refuseFile(file, error);
+  }
+}
+
+/** The document files on a command line. `-` is stdin. That each can be read is checked before any is. */
+export class DocumentFiles {
+  readonly stats: (Stats | undefined)[];
+  readonly #totalBytes: number;
+  #readBytes = 0;
+  #readRecords = 0;
+
+  constructor(private readonly files: readonly string[]) {
+    if (files.filter((file) => file === "-").length > 1) throw new UsageError('Stdin can be read once. Give "-" once.');
+    this.stats = files.map((file) => (file === "-" ? undefined : statOf(file)));
+    this.#totalBytes = this.stats.reduce((sum, stats) => sum + (stats?.isFile() ? stats.size : Number.NaN), 0);
+  }
+
+  /** How far a run is that has finished so many documents, if the size of the input is known. */
+  fraction(finished: number): number | undefined {
+    return this.#totalBytes > 0
+      ? Math.min(1, (this.#readBytes / this.#totalBytes) * (finished / Math.max(1, this.#readRecords)))
+      : undefined;
+  }
+
+  async *read(fieldTypes: Record<string, FieldType>): AsyncGenerator<DocumentRecord[]> {
+    for (const file of this.files) {
+      for await (const records of readDocuments(this.#counted(file), file === "-" ? "stdin" : file, fieldTypes)) {
+        this.#readRecords += records.length;
+        yield records;
+      }
+    }
+  }
+
+  async *#counted(file: string): AsyncGenerator<Uint8Array> {
+    for await (const chunk of file === "-" ? (process.stdin as AsyncIterable<Buffer>) : readChunks(file, file)) {
+      this.#readBytes += chunk.length;
+      yield chunk;
+    }
+  }
+}

@@ -1,0 +1,43 @@
+#!/usr/bin/env node
+import { CommanderError } from "commander";
+import { codeOf } from "../input/files.js";
+import { LoadError, messageOf } from "../input/problems.js";
+import type { Status } from "./common.js";
+import { problemLines, UsageError } from "./problems.js";
+import { makeProgram } from "./program.js";
+import { asText, paintFor, plain } from "./terminal.js";
+
+function report(error: unknown, config: string): Status {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  const paint = paintFor(process.stderr);
+  if (error instanceof LoadError) {
+    process.stderr.write(asText(problemLines(error.problems, config, paint)));
+    return 2;
+  }
+  const isStop = error instanceof Error && error.name === "RunStopped";
+  const isExpected = isStop || error instanceof UsageError;
+  const details =
+    !isExpected && program.opts().logLevel === "debug" && error instanceof Error ? `\n${error.stack}` : "";
+  process.stderr.write(
+    `${paint.red("error")}: ${plain(messageOf(error))}${isExpected ? "" : " (This is a fault of gacl. --log-level debug shows where.)"}${details}\n`,
+  );
+  return isStop ? 1 : 2;
+}
+
+process.stdout.on("error", (error) => {
+  // Whoever reads our output, such as `head`, has had enough.
+  if (codeOf(error) === "EPIPE") process.exit(0);
+  process.stderr.write(`error: The results could not be written: ${plain(messageOf(error))}\n`);
+  process.exit(2);
+});
+
+const program = makeProgram((status) => {
+  process.exitCode = status;
+});
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = report(error, program.opts().config);
+  // An open stdin would keep the process alive.
+  if (program.args.includes("-")) process.stdin.destroy();
+}

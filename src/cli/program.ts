@@ -1,0 +1,53 @@
+import { Command, Option } from "commander";
+import { packageVersion } from "../input/package.js";
+import type { Status } from "./common.js";
+import { LOG_LEVELS } from "./logger.js";
+
+/** Each command's code is loaded when it runs. */
+export function makeProgram(finish: (status: Status) => void): Command {
+  const program = new Command("gacl")
+    .description("Builds the access lists (GACL) of otris DOCUMENTS files, and runs user exits on them in a sandbox.")
+    .version(packageVersion())
+    .option("--config <path>", "the workspace's configuration", "gacl.config.json")
+    .addOption(
+      new Option("--log-level <level>", "what to log on stderr")
+        .choices(LOG_LEVELS)
+        .default("info")
+        .env("GACL_LOG_LEVEL"),
+    )
+    .configureHelp({ showGlobalOptions: true })
+    .showHelpAfterError('Run "gacl --help", or "gacl help <command>".')
+    .addHelpText(
+      "after",
+      "\nExit status: 0 all is well, 1 a document or case failed, 2 usage, configuration or load error.",
+    )
+    .exitOverride();
+
+  /** A command's `run` gets its arguments, and then its own and the common options. */
+  const runs =
+    (load: () => Promise<{ run(...values: never[]): Status | Promise<Status> }>) =>
+    async (...values: unknown[]) => {
+      const command = values.at(-1) as Command;
+      finish(await (await load()).run(...([...command.processedArgs, command.optsWithGlobals()] as never[])));
+    };
+  const now = () => new Option("--now <ISO>", "build as of this date or time (default: the present)");
+
+  program
+    .command("build")
+    .description("build the rights of documents")
+    .argument("<file...>", 'documents, as JSON, JSON Lines or CSV; "-" is stdin')
+    .addOption(
+      new Option("--format <format>", "text is for people; json is one result a line")
+        .choices(["text", "json", "csv"])
+        .default("text"),
+    )
+    .option("--out <file>", "write there, whole or not at all")
+    .addOption(now())
+    .action(runs(() => import("./commands/build.js")));
+
+  program
+    .command("setup")
+    .description("install the sandbox's runtime, where install scripts are turned off")
+    .action(runs(() => import("./commands/setup.js")));
+  return program;
+}

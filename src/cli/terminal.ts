@@ -1,0 +1,57 @@
+/** Control characters, and the marks that reorder or hide text. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: finding them is the point
+const UNSAFE = /[\u0000-\u001f\u007f-\u009f\u061c\u200b\u200e\u200f\u2028-\u202e\u2066-\u2069\ufeff\uffff]/g;
+/** Those of them that `JSON.stringify` leaves as they are. */
+const UNSAFE_IN_JSON = /[\u007f-\u009f\u061c\u200b\u200e\u200f\u2028-\u202e\u2066-\u2069\ufeff\uffff]/g;
+
+function escaped(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}
+
+/** Users' text, on one line, in a form that a terminal only shows. */
+export function plain(text: string): string {
+  return text.replace(UNSAFE, (character) =>
+    character === "\t" ? "  " : character === "\n" ? "\\n" : character === "\r" ? "\\r" : escaped(character),
+  );
+}
+
+/** JSON that means the same, and that a terminal only shows. */
+export function plainJson(json: string): string {
+  return json.replace(UNSAFE_IN_JSON, escaped);
+}
+
+export function plainLines(text: string): string[] {
+  return text
+    .trimEnd()
+    .split(/\r\n|\n|\r/)
+    .map(plain);
+}
+
+const CODES = {
+  bold: [1, 22],
+  dim: [2, 22],
+  red: [31, 39],
+  green: [32, 39],
+  yellow: [33, 39],
+  cyan: [36, 39],
+} as const;
+export type Paint = Record<keyof typeof CODES, (text: string) => string>;
+
+/** Colours for a stream that is a terminal, unless `NO_COLOR` is set. */
+export function paintFor(stream: { isTTY?: boolean } | undefined): Paint {
+  const { NO_COLOR, TERM } = process.env;
+  const coloured = stream?.isTTY === true && !NO_COLOR && TERM !== "dumb";
+  const entries = Object.entries(CODES).map(([name, [on, off]]) => [
+    name,
+    (text: string) => (coloured && text !== "" ? `\x1b[${on}m${text}\x1b[${off}m` : text),
+  ]);
+  return Object.fromEntries(entries) as Paint;
+}
+
+export function count(amount: number, one: string, many = `${one}s`): string {
+  return `${amount.toLocaleString("en")} ${amount === 1 ? one : many}`;
+}
+
+export function asText(lines: readonly string[]): string {
+  return lines.map((line) => `${line}\n`).join("");
+}

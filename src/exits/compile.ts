@@ -1,0 +1,131 @@
+import { type AnyNode, type Program, parse, type Token } from "acorn";
+import { HELPERS } from "../guest/protocol.js";
+import { LoadError, type Problem, problemAt, refuse } from "../input/problems.js";
+import { HOOKS, type Hook } from "../rights/draft.js";
+import type { ExitCode } from "../sandbox/messages.js";
+import { freshForm, warmForm } from "./instrument.js";
+import { link } from "./link.js";
+import { hookNamed, prototypeAssignments, topLevelOf, unitsOf } from "./outline.js";
+import { joinPieces, type Piece, type Place, placeIn } from "./pieces.js";
+import type { Sources } from "./sources.js";
+import { lineOf, SCRIPT, syntaxFault } from "./syntax.js";
+
+export interface CompiledExit {
+  file: string;
+  /** The text of each file that it is made of. */
+  texts: ReadonlyMap<string, string>;
+  pieces: Piece[];
+  code: Omit<ExitCode, "group">;
+  /** Why it cannot run in a warm context at all, if its syntax tells. */
+  obstacle: string | undefined;
+  /** Where it assigns members of `RightsGACL.prototype`, be it only for some documents. */
+  assigns: ({ name: string } & Place)[];
+  /** Its top-level functions, one of which may have been meant as a hook. */
+  functions: ({ name: string } & Place)[];
+  warnings: Problem[];
+}
+
+type Locate = (line: number, column: number) => Place;
+
+function parseLinked(text: string, locate: Locate): Program {
+  let previous: Token | undefined;
+  const onToken = (token: Token) => {
+    const { value } = token as Token & { value?: unknown };
+    const { line = 1, column = 0 } = token.loc?.start ?? {};
+    const isReserved = token.type.label === "name" && line > 1 && `${value}`.startsWith(HELPERS);
+    const isImport = token.type.label === "(" && previous?.type.label === "import" && text[previous.start - 1] !== ".";
+    previous = token;
+    if (!isReserved && !isImport) return;
+    const place = locate(line, column);
+    refuse(
+      place.file,
+      place.line,
+      isImport
+        ? "import() gives a promise, and hooks are synchronous. Use require()."
+        : `Names that start with ${HELPERS} are reserved. Choose another.`,
+    );
+  };
+  try {
+    return parse(text, { ...SCRIPT, onToken });
+  } catch (error) {
+    if (error instanceof LoadError) throw error;
+    const { line, column, message } = syntaxFault(error, text);
+    const place = locate(line, column);
+    refuse(place.file, place.line, message);
+  }
+}
+
+function overrides(assigns: CompiledExit["assigns"]): Problem[] {
+  return Object.values(HOOKS).flatMap((hook) => {
+    const [first, ...later] = assigns.filter(({ name }) => name === hook);
+    const other = later.find(({ file }) => file !== first?.file);
+    return first && other
+      ? [
+          problemAt(
+            "warning",
+            other.file,
+            other.line,
+            `This replaces the ${hook} of ${first.file}:${first.line}, which runs only if this one calls it.`,
+          ),
+        ]
+      : [];
+  });
+}
+
+async function compile(file: string, sources: Sources): Promise<CompiledExit> {
+  const warnings: Problem[] = [];
+  const pieces = await link(file, sources, warnings);
+  const text = joinPieces(pieces);
+  const locate: Locate = (line, column) => placeIn(pieces, line, column) ?? { file, line: 1 };
+  const placeOf = (node: AnyNode) => locate(lineOf(node), node.loc?.start.column ?? 0);
+  const ast = parseLinked(text, locate);
+  const [main] = unitsOf(ast);
+  if (!main) refuse(file, undefined, "The file holds no code.");
+
+  const topLevel = topLevelOf(main);
+  const { members, replaced } = prototypeAssignments(ast);
+  const ownClass = topLevel.get("RightsGACL");
+  const misstep = replaced ?? (ownClass?.type === "FunctionDeclaration" ? ownClass : undefined);
+  if (misstep) {
+    const place = placeOf(misstep);
+    refuse(
+      place.file,
+      place.line,
+      `RightsGACL and its prototype are the host's, and cannot be replaced. Assign the hook alone: RightsGACL.prototype.${HOOKS.after} = function () { … };`,
+    );
+  }
+  const assigns = members.map(({ name, node }) => ({ name, ...placeOf(node) }));
+  const functions = [...topLevel].flatMap(([name, node]) =>
+    /gacl/i.test(name) && node !== ownClass ? [{ name, ...placeOf(node) }] : [],
+  );
+
+  const declared =
+    sources.get(file).kind === "script" ? [...topLevel.keys()].filter((name) => name !== "arguments") : [];
+  const warm = warmForm(text, ast, main, declared);
+  const blockedAt = warm.obstacle === undefined ? undefined : placeOf(warm.at);
+  return {
+    file,
+    texts: sources.texts,
+    pieces,
+    code: { fresh: freshForm(text, ast, main, declared), warm: warm.obstacle === undefined ? warm : null },
+    obstacle: blockedAt && `${warm.obstacle} (${blockedAt.file}:${blockedAt.line})`,
+    assigns,
+    functions,
+    warnings: [...warnings, ...overrides(assigns)],
+  };
+}
+
+/** Compiles one exit without running any of it. Throws a `LoadError`. */
+export async function compileExit(file: string, sources: Sources): Promise<CompiledExit> {
+  try {
+    return await compile(file, sources);
+  } catch (error) {
+    if (error instanceof RangeError)
+      refuse(file, undefined, "The code is nested too deeply to be compiled. Split its longest expression.");
+    throw error;
+  }
+}
+
+export function assignedHooks({ assigns }: CompiledExit): Hook[] {
+  return assigns.flatMap(({ name }) => hookNamed(name) ?? []);
+}

@@ -1,0 +1,95 @@
+import { LoadError, type Problem, problemAt } from "../input/problems.js";
+import { type CompiledExit, compileExit } from "./compile.js";
+import { hashOf, type SourceTree } from "./source-tree.js";
+import { Sources } from "./sources.js";
+
+interface Attempt {
+  file: string;
+  /** Of every file that was read for it, whether or not it compiled. */
+  hashes: ReadonlyMap<string, string>;
+  exit: CompiledExit | undefined;
+  problems: readonly Problem[];
+}
+
+export interface Discovery {
+  /** In the order in which they run. */
+  exits: CompiledExit[];
+  problems: Problem[];
+  /** For the next discovery in the same folder to skip what has not changed. */
+  memo: { paths: string; attempts: Attempt[] };
+}
+
+const COMPILED_AT_ONCE = 8;
+
+/** Whether a file still has the content that it had. */
+export function contentCheck(tree: SourceTree): (path: string, hash: string) => boolean {
+  const hashes = new Map<string, string>();
+  return (path, hash) => {
+    try {
+      if (!hashes.has(path)) hashes.set(path, hashOf(tree.read(path)));
+      return hashes.get(path) === hash;
+    } catch (error) {
+      if (error instanceof LoadError) return false;
+      throw error;
+    }
+  };
+}
+
+async function attempt(file: string, tree: SourceTree): Promise<Attempt> {
+  const sources = new Sources(tree);
+  try {
+    const exit = await compileExit(file, sources);
+    return { file, hashes: sources.hashes, exit, problems: exit.warnings };
+  } catch (error) {
+    if (!(error instanceof LoadError)) throw error;
+    return { file, hashes: sources.hashes, exit: undefined, problems: error.problems };
+  }
+}
+
+/** By name, ignoring case, and the same in every locale. */
+export function byName(a: string, b: string): number {
+  const [left, right] = a.toLowerCase() === b.toLowerCase() ? [a, b] : [a.toLowerCase(), b.toLowerCase()];
+  return left < right ? -1 : Number(left > right);
+}
+
+/** Finds and compiles the exits of a tree: each `.ts` and `.js` file directly in it that no other file imports. */
+export async function discoverExits(tree: SourceTree, earlier?: Discovery["memo"]): Promise<Discovery> {
+  const paths = tree.paths.join("\n");
+  const direct = tree.paths.filter((path) => !path.includes("/")).sort(byName);
+  const candidates = direct.filter((path) => /\.(ts|js)$/i.test(path));
+  const isUnchanged = contentCheck(tree);
+  const reusable = earlier?.paths === paths ? earlier.attempts : [];
+  const attempts: Attempt[] = [];
+  for (let from = 0; from < candidates.length; from += COMPILED_AT_ONCE) {
+    const batch = candidates.slice(from, from + COMPILED_AT_ONCE).map((file) => {
+      const known = reusable.find(
+        (old) => old.file === file && old.exit && [...old.hashes].every(([path, hash]) => isUnchanged(path, hash)),
+      );
+      return known ?? attempt(file, tree);
+    });
+    attempts.push(...(await Promise.all(batch)));
+  }
+
+  const isImported = (path: string, by: readonly Attempt[]) =>
+    by.some(({ file, hashes }) => file !== path && hashes.has(path));
+  const roots = attempts.filter(({ file }) => !isImported(file, attempts));
+  const problems = roots.flatMap((root) => root.problems);
+  for (const orphan of attempts) {
+    if (roots.includes(orphan) || isImported(orphan.file, roots)) continue;
+    problems.push(
+      problemAt(
+        "error",
+        orphan.file,
+        undefined,
+        "This file and the one that imports it import each other, so neither is an exit. Move the shared code to lib/.",
+      ),
+    );
+  }
+  for (const path of direct) {
+    if (!/\.([mc][jt]s|[jt]sx|[jt]s\.txt)$/i.test(path) || isImported(path, attempts)) continue;
+    problems.push(
+      problemAt("warning", path, undefined, "This file is not loaded. If it is an exit, end its name in .js or .ts."),
+    );
+  }
+  return { exits: roots.flatMap(({ exit }) => exit ?? []), problems, memo: { paths, attempts } };
+}

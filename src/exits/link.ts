@@ -1,0 +1,39 @@
+import { HELPERS } from "../guest/protocol.js";
+import { type Problem, problemAt } from "../input/problems.js";
+import { moduleUnit } from "./module-unit.js";
+import type { Piece } from "./pieces.js";
+import { resolveImport } from "./resolve.js";
+import { scriptUnit } from "./script-unit.js";
+import type { Sources } from "./sources.js";
+
+/**
+ * Joins an exit and all that it requires into the guest's `Program`: an array of units, each a function of its own.
+ * A name that cannot be required is an error only when that `require` runs, as it may belong to another class's exit.
+ */
+export async function link(file: string, sources: Sources, warnings: Problem[]): Promise<Piece[]> {
+  const paths = [file];
+  const pieces: Piece[] = [{ text: `(function (${HELPERS}) { return [` }];
+  for (const path of paths) {
+    const source = sources.get(path);
+    const unit = source.kind === "script" ? scriptUnit(source, sources) : await moduleUnit(path, sources, warnings);
+    const links = new Map<string, number | string>();
+    for (const { specifier, file: importer, line } of unit.requires) {
+      const found = resolveImport(sources.tree, specifier, importer);
+      if (found.fault !== undefined)
+        warnings.push(problemAt("warning", importer, line, `require() will fail if it runs: ${found.fault}`));
+      else if (!paths.includes(found.path)) paths.push(found.path);
+      links.set(specifier, found.fault ?? paths.indexOf(found.path));
+    }
+    // A library that finds `module` puts itself there, where the script that #imports it would not look.
+    const isMainScript = path === file && source.kind === "script" && !/\bexports\b[^;]*ue_/.test(source.text);
+    const parameters = isMainScript ? "require" : "require, module, exports";
+    pieces.push(
+      {
+        text: `{ links: ${JSON.stringify([...links]).replace(/[\u2028\u2029]/g, " ")}, enter(${parameters}) { return function () {`,
+      },
+      ...unit.pieces,
+      { text: "}; } }," },
+    );
+  }
+  return [...pieces, { text: "]; })" }];
+}

@@ -1,0 +1,150 @@
+import { createRequire } from "node:module";
+import type { BuildFailure, BuildOptions, BuildResult, Message, Plugin } from "esbuild";
+import { LoadError, messageOf, type Problem, problemAt, refuse } from "../input/problems.js";
+import { lineAt } from "../input/text.js";
+import { NAMESPACE, type Piece, placeIn, withoutNamespace } from "./pieces.js";
+import { resolveImport } from "./resolve.js";
+import type { Unit } from "./script-unit.js";
+import { DIRECTIVE, type Sources } from "./sources.js";
+import { parseOrRefuse, requiresIn } from "./syntax.js";
+
+const COMPILE_MS = 10_000;
+const WORTH_TELLING = [
+  "import-is-undefined",
+  "commonjs-variable-in-esm",
+  "assign-to-constant",
+  "duplicate-case",
+  "impossible-typeof",
+  "equals-nan",
+];
+
+/** Loaded on first use, and by `require`, which spares Node scanning it for exports. */
+export function esbuild(): typeof import("esbuild") {
+  return createRequire(import.meta.url)("esbuild");
+}
+
+/** Gives esbuild every file from memory, so that it never reads the disk. Classic scripts stay modules of their own. */
+function fromMemory(sources: Sources, problems: Problem[]): Plugin {
+  const orNote = <T>(read: () => T, otherwise: T): T => {
+    try {
+      return read();
+    } catch (error) {
+      if (!(error instanceof LoadError)) throw error;
+      problems.push(...error.problems);
+      return otherwise;
+    }
+  };
+  return {
+    name: "sources",
+    setup(build) {
+      build.onResolve({ filter: /^/ }, ({ path, importer, kind }) => {
+        if (kind === "entry-point") return { path, namespace: NAMESPACE };
+        if (kind === "dynamic-import")
+          return {
+            errors: [{ text: "import() gives a promise, and hooks are synchronous. Import it at the top of the file" }],
+          };
+        const found = resolveImport(sources.tree, path, importer);
+        if (found.fault !== undefined)
+          return kind === "require-call" ? { path, external: true } : { errors: [{ text: found.fault }] };
+        const isOwnScope = kind === "require-call" || orNote(() => sources.get(found.path).kind === "script", true);
+        return isOwnScope ? { path: `/${found.path}`, external: true } : { path: found.path, namespace: NAMESPACE };
+      });
+      build.onLoad({ filter: /^/, namespace: NAMESPACE }, ({ path }) => {
+        const { text, kind } = sources.get(path);
+        const directive = [...text.matchAll(DIRECTIVE)].find((match) => match[4] !== undefined);
+        if (directive)
+          problems.push(
+            problemAt(
+              "error",
+              path,
+              lineAt(text, directive.index),
+              `#import works in classic .js scripts only. Here, write import "${directive[4]}".`,
+            ),
+          );
+        return {
+          contents: directive ? "" : text,
+          loader: kind === "json" ? "json" : /\.ts$/i.test(path) ? "ts" : "js",
+        };
+      });
+    },
+  };
+}
+
+/** esbuild can hang on hostile input, and its service can die. Either ends the service, and the next build starts one. */
+async function supervised(options: BuildOptions, file: string, tries = 2): Promise<BuildResult> {
+  let timer: NodeJS.Timeout | undefined;
+  const late = new Promise<undefined>((resolve) => {
+    timer = setTimeout(() => resolve(undefined), COMPILE_MS);
+  });
+  let why = `It takes longer than ${COMPILE_MS / 1000} s`;
+  try {
+    const result = await Promise.race([esbuild().build(options), late]);
+    if (result) return result;
+  } catch (error) {
+    if ((error as BuildFailure).errors?.some(({ location, pluginName }) => location || pluginName)) throw error;
+    why = messageOf(error);
+    await esbuild().stop();
+    if (tries > 1) return await supervised(options, file, tries - 1);
+  } finally {
+    clearTimeout(timer);
+  }
+  await esbuild().stop();
+  return refuse(file, undefined, `The file cannot be compiled. ${why}. Look for very deeply nested code.`);
+}
+
+function problemOf(severity: Problem["severity"], { text, location }: Message, file: string): Problem {
+  const message = /\bfor\s+each\s*\(/.test(location?.lineText ?? "")
+    ? '"for each" exists only in old SpiderMonkey. Write "for (const item of list)".'
+    : text.replaceAll(`"${NAMESPACE}:`, '"');
+  return problemAt(
+    severity,
+    location ? withoutNamespace(location.file) : file,
+    location?.line,
+    /[.?]$/.test(message) ? message : `${message}.`,
+  );
+}
+
+/** A TypeScript file, an ES module or JSON, with the modules that it imports, as esbuild bundles them. */
+export async function moduleUnit(file: string, sources: Sources, warnings: Problem[]): Promise<Unit> {
+  const problems: Problem[] = [];
+  const options: BuildOptions = {
+    entryPoints: [file],
+    plugins: [fromMemory(sources, problems)],
+    outfile: "exit.js",
+    bundle: true,
+    write: false,
+    metafile: true,
+    format: "cjs",
+    platform: "neutral",
+    target: "es2024",
+    treeShaking: false,
+    sourcemap: "external",
+    sourcesContent: false,
+    legalComments: "none",
+    charset: "utf8",
+    logLevel: "silent",
+    tsconfigRaw: "{}",
+  };
+  const result = await supervised(options, file).catch((error: unknown) => {
+    if (error instanceof LoadError) throw error;
+    throw new LoadError([
+      ...problems,
+      ...(error as BuildFailure).errors.map((message) => problemOf("error", message, file)),
+    ]);
+  });
+  if (problems.length > 0) throw new LoadError(problems);
+  warnings.push(
+    ...result.warnings
+      .filter(({ id }) => WORTH_TELLING.includes(id))
+      .map((message) => problemOf("warning", message, file)),
+  );
+
+  const output = (ending: string) => result.outputFiles?.find(({ path }) => path.endsWith(ending))?.text ?? "";
+  const piece: Piece = { text: output(".js").replace(/^#!/, "//"), origin: { file, sourceMap: output(".map") } };
+  const isStrict = result.metafile?.inputs[`${NAMESPACE}:${file}`]?.format === "esm";
+  const requires = requiresIn(parseOrRefuse(piece.text, file)).map(({ specifier, line }) => ({
+    specifier,
+    ...(placeIn([piece], line, 0) ?? { file, line: 1 }),
+  }));
+  return { pieces: isStrict ? [{ text: '"use strict";' }, piece] : [piece], requires };
+}

@@ -1,0 +1,59 @@
+import type { AnyNode, FunctionExpression, Program } from "acorn";
+import { full, recursive } from "acorn-walk";
+import { HOOKS, type Hook } from "../rights/draft.js";
+import { isNamed, memberName, targetsOf } from "./syntax.js";
+
+/** The functions that hold the units of a linked exit, in order. */
+export function unitsOf(ast: Program): FunctionExpression[] {
+  const units: FunctionExpression[] = [];
+  let depth = 0;
+  recursive(ast, undefined, {
+    FunctionExpression(node, state, walk) {
+      // The program's own function, a unit's `enter`, and then the unit.
+      if (++depth === 3) units.push(node);
+      else walk(node.body, state);
+      depth--;
+    },
+  });
+  return units;
+}
+
+/** What a script's top level would put on the global object: its `var`s, from any block, and its functions. */
+export function topLevelOf(unit: FunctionExpression): Map<string, AnyNode> {
+  const declared = new Map<string, AnyNode>();
+  recursive(unit.body, undefined, {
+    Function: () => undefined,
+    Class: () => undefined,
+    Expression: () => undefined,
+    VariableDeclaration(node) {
+      const targets = node.kind === "var" ? node.declarations.flatMap(({ id }) => targetsOf(id)) : [];
+      for (const target of targets) if (target.type === "Identifier") declared.set(target.name, node);
+    },
+  });
+  for (const node of unit.body.body) if (node.type === "FunctionDeclaration") declared.set(node.id.name, node);
+  return declared;
+}
+
+export interface Assignment {
+  name: string;
+  node: AnyNode;
+}
+
+/** Every `RightsGACL.prototype.name = …`, wherever it stands, and whether the prototype is replaced as a whole. */
+export function prototypeAssignments(ast: Program): { members: Assignment[]; replaced: AnyNode | undefined } {
+  const isPrototype = (node: AnyNode) =>
+    node.type === "MemberExpression" && memberName(node) === "prototype" && isNamed(node.object, "RightsGACL");
+  const members: Assignment[] = [];
+  let replaced: AnyNode | undefined;
+  full(ast, (node) => {
+    if (node.type !== "AssignmentExpression" || node.left.type !== "MemberExpression") return;
+    if (isPrototype(node.left)) replaced = node;
+    const name = isPrototype(node.left.object) ? memberName(node.left) : undefined;
+    if (name !== undefined) members.push({ name, node });
+  });
+  return { members, replaced };
+}
+
+export function hookNamed(name: string): Hook | undefined {
+  return (["before", "after"] as const).find((hook) => HOOKS[hook] === name);
+}

@@ -1,0 +1,85 @@
+import { type AnyNode, type Options, type Program, parse } from "acorn";
+import { full } from "acorn-walk";
+import { messageOf, refuse } from "../input/problems.js";
+
+export const SCRIPT: Options = {
+  ecmaVersion: "latest",
+  sourceType: "script",
+  allowReturnOutsideFunction: true,
+  locations: true,
+};
+
+export function lineOf(node: AnyNode): number {
+  return node.loc?.start.line ?? 1;
+}
+
+export function isModuleSyntax(error: unknown): boolean {
+  return error instanceof SyntaxError && /sourceType: module|'import' and 'export'/.test(error.message);
+}
+
+/** Where acorn stopped, and why, with the way out where the cause is an old dialect. */
+export function syntaxFault(error: unknown, text: string): { line: number; column: number; message: string } {
+  const { line = 1, column = 0 } = (error as { loc?: { line: number; column: number } }).loc ?? {};
+  const source = text.split("\n")[line - 1] ?? "";
+  const message = /\bfor\s+each\s*\(/.test(source)
+    ? '"for each" exists only in old SpiderMonkey. Write "for (var item of list)", or "for (var item of Object.values(object))".'
+    : `Syntax error: ${messageOf(error).replace(/ \(\d+:\d+\)$/, "")}.`;
+  return { line, column, message };
+}
+
+export function parseOrRefuse(text: string, file: string, options?: Partial<Options>): Program {
+  try {
+    return parse(text, { ...SCRIPT, ...options });
+  } catch (error) {
+    const { line, message } = syntaxFault(error, text);
+    refuse(file, line, message);
+  }
+}
+
+/** The name in `a.name` and `a["name"]`. */
+export function memberName(node: AnyNode): string | undefined {
+  if (node.type !== "MemberExpression") return undefined;
+  if (!node.computed) return node.property.type === "Identifier" ? node.property.name : undefined;
+  return textOf(node.property);
+}
+
+export function textOf(node: AnyNode | undefined): string | undefined {
+  if (node?.type === "TemplateLiteral" && node.expressions.length === 0)
+    return node.quasis[0]?.value.cooked ?? undefined;
+  return node?.type === "Literal" && typeof node.value === "string" ? node.value : undefined;
+}
+
+export function isNamed(node: AnyNode, name: string): boolean {
+  return node.type === "Identifier" && node.name === name;
+}
+
+/** The identifiers and members that a pattern writes to. */
+export function targetsOf(pattern: AnyNode | null): AnyNode[] {
+  switch (pattern?.type) {
+    case undefined:
+    case "VariableDeclaration":
+      return [];
+    case "ArrayPattern":
+      return pattern.elements.flatMap(targetsOf);
+    case "ObjectPattern":
+      return pattern.properties.flatMap((property) =>
+        targetsOf(property.type === "Property" ? property.value : property),
+      );
+    case "AssignmentPattern":
+      return targetsOf(pattern.left);
+    case "RestElement":
+      return targetsOf(pattern.argument);
+    default:
+      return pattern ? [pattern] : [];
+  }
+}
+
+export function requiresIn(ast: Program): { specifier: string; line: number }[] {
+  const found: { specifier: string; line: number }[] = [];
+  full(ast, (node) => {
+    const specifier =
+      node.type === "CallExpression" && isNamed(node.callee, "require") ? textOf(node.arguments[0]) : undefined;
+    if (specifier !== undefined) found.push({ specifier, line: lineOf(node) });
+  });
+  return found;
+}

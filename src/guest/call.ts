@@ -1,0 +1,98 @@
+import type * as Api from "../../types/platform.js";
+import type { Directory } from "../rights/directory.js";
+import type { FieldValue } from "../rights/document.js";
+import { LIMITS } from "../rights/limits.js";
+import { LINE_BREAK } from "../rights/list.js";
+import { appendLog } from "../rights/log.js";
+import { parse } from "./intrinsics.js";
+import { type DocumentView, docFileOf } from "./platform/doc-file.js";
+import type { Ask, CallInput, GuestSettings } from "./protocol.js";
+
+/** What all calls in one context share. None of it changes, and an exit can reach none of it. */
+export interface Realm {
+  directory: Directory;
+  settings: GuestSettings;
+  lookUps: Api.LookUps;
+  ask: Ask;
+}
+
+const MOST_WARNINGS = 20;
+
+/** All that changes while an exit runs. It is dropped when the call ends, and with it everything the exit made. */
+export class Call implements DocumentView {
+  readonly id: string;
+  readonly fileType: string;
+  readonly owner: string;
+  readonly currentUser: string;
+  readonly today: string;
+  /** Where the log is kept: here during the top level, then on the hook's `this`. */
+  logHolder: { Log: string };
+  inHook = false;
+  errorMessage = "";
+  warnings: string[] | undefined;
+  /** The classes made for this call: `RightsGACL` and the inert ones. */
+  classes: Map<string, unknown> | undefined;
+  random: (() => number) | undefined;
+  /** Where the last `throw` was, for values that have no stack. */
+  thrownAt = "";
+  #docFile: Api.DocFile | undefined;
+  #fields: Map<string, FieldValue | undefined> | undefined;
+  #fieldNames: string[] | undefined;
+
+  constructor(
+    readonly realm: Realm,
+    readonly input: CallInput,
+  ) {
+    this.id = input.id;
+    this.fileType = input.fileType;
+    this.owner = input.owner;
+    this.currentUser = input.currentUser;
+    this.today = input.today;
+    this.logHolder = { Log: input.log };
+  }
+
+  get docFile(): Api.DocFile {
+    this.#docFile ??= docFileOf(this);
+    return this.#docFile;
+  }
+
+  /** A field enters the isolate only when it is read. */
+  field(name: string): FieldValue | undefined {
+    if (name.length > LIMITS.nameChars) return undefined;
+    this.#fields ??= new Map();
+    if (!this.#fields.has(name)) {
+      const answer = this.realm.ask("field", name);
+      this.#fields.set(name, answer === "" ? undefined : answer[0] === "'" ? answer.slice(1) : parse(answer));
+    }
+    return this.#fields.get(name);
+  }
+
+  fieldNames(): readonly string[] {
+    this.#fieldNames ??= parse(this.realm.ask("fieldNames", "")) as string[];
+    return this.#fieldNames;
+  }
+
+  findSystemUser(login: string): Api.SystemUser | null {
+    return this.realm.lookUps.findSystemUser(login);
+  }
+
+  write(line: string): void {
+    this.logHolder.Log = appendLog(`${this.logHolder.Log}`, line + LINE_BREAK);
+  }
+
+  warn(message: string): void {
+    this.warnings ??= [];
+    if (this.warnings.length < MOST_WARNINGS && !this.warnings.includes(message)) this.warnings.push(message);
+  }
+}
+
+let running: Call | undefined;
+
+export function current(): Call {
+  if (!running) throw new TypeError("No exit is running.");
+  return running;
+}
+
+export function setCurrent(call: Call | undefined): void {
+  running = call;
+}

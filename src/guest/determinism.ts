@@ -1,0 +1,54 @@
+import { current } from "./call.js";
+import { NativeProxy, reflect } from "./intrinsics.js";
+
+/** A generator of the SplitMix family, seeded by a hash of the text. */
+function seededRandom(seed: string): () => number {
+  let state = 0x811c9dc5;
+  for (let at = 0; at < seed.length; at++) state = Math.imul(state ^ seed.charCodeAt(at), 0x01000193);
+  return () => {
+    state = (state + 0x9e3779b9) | 0;
+    const mixed = Math.imul(state ^ (state >>> 16), 0x21f0aaad);
+    const again = Math.imul(mixed ^ (mixed >>> 15), 0x735a2d97);
+    return ((again ^ (again >>> 15)) >>> 0) / 2 ** 32;
+  };
+}
+
+function fixIntlClock(now: () => number): void {
+  const { prototype } = Intl.DateTimeFormat;
+  const boundFormat = Object.getOwnPropertyDescriptor(prototype, "format")?.get;
+  const toParts = prototype.formatToParts;
+  Object.defineProperty(prototype, "format", {
+    get() {
+      const format = boundFormat?.call(this);
+      return (date: unknown = now()) => format(date);
+    },
+  });
+  prototype.formatToParts = function (date = now()) {
+    return toParts.call(this, date);
+  };
+}
+
+/** Stops the clock at the build's `now`, and seeds `Math.random` with the document's id. */
+export function fixClockAndChance(): void {
+  const now = () => current().input.now;
+  const RealDate = Date;
+  RealDate.now = now;
+  const StoppedDate = new NativeProxy(RealDate, {
+    apply: () => new RealDate(now()).toString(),
+    construct: (_, given, newTarget): Date =>
+      reflect.construct(
+        RealDate,
+        given.length === 0 ? [now()] : given,
+        newTarget === StoppedDate ? RealDate : newTarget,
+      ),
+  }) as DateConstructor;
+  RealDate.prototype.constructor = StoppedDate;
+  globalThis.Date = StoppedDate;
+  fixIntlClock(now);
+
+  Math.random = () => {
+    const call = current();
+    call.random ??= seededRandom(call.id);
+    return call.random();
+  };
+}

@@ -1,0 +1,165 @@
+import type * as Api from "../../types/platform.js";
+import { textOf } from "../rights/document.js";
+import { HOOKS } from "../rights/draft.js";
+import { LIMITS } from "../rights/limits.js";
+import { hasControlCharacter, LINE_BREAK, linesOf, type NameSet, nameKey, quote } from "../rights/list.js";
+import { namesInField, RightsCore, type RightsScope } from "../rights/rights-core.js";
+import { type Call, current } from "./call.js";
+import { viewOf } from "./platform/doc-file.js";
+import { refuseWrite } from "./platform/unavailable.js";
+
+const MOST_REASON_CHARS = 500;
+
+/** What a `new RightsGACL(docFile)` inside an exit works on: the stored fields, apart from the list being built. */
+class StoredScope implements RightsScope {
+  initial: NameSet | undefined;
+  workflow: NameSet | undefined;
+
+  constructor(readonly call: Call) {}
+
+  get directory() {
+    return this.call.realm.directory;
+  }
+  get settings() {
+    return this.call.realm.settings;
+  }
+  get today() {
+    return this.call.today;
+  }
+  startingSet(which: "initial" | "workflow"): string[] {
+    return namesInField(this, this.settings.rightsFields[which]);
+  }
+  fieldText(name: string): string {
+    return textOf(this.call.field(name));
+  }
+  granted(): string[] {
+    return linesOf(this.call.realm.ask("granted", ""));
+  }
+  built(): string[] | undefined {
+    return undefined;
+  }
+}
+
+/** What a hook's `this` works on, and the record of what it did. */
+export class HookScope extends StoredScope {
+  rights: ExitRights | undefined;
+  grants: Map<string, string> | undefined;
+  revokes: Map<string, string> | undefined;
+
+  get isAfter(): boolean {
+    return this.call.input.hook === "after";
+  }
+  override startingSet(which: "initial" | "workflow"): string[] {
+    return linesOf(this.call.realm.ask(which, ""));
+  }
+  override built(): string[] | undefined {
+    return this.isAfter ? [...this.settings.protected, ...linesOf(`${this.rights?.GACL}`)] : undefined;
+  }
+  joined(name: string, reason: string): void {
+    if (this.isAfter && this.rights) append(this.rights, name);
+    this.noteGrant(name, reason);
+  }
+  noteGrant(name: string, reason: string): void {
+    this.grants ??= new Map();
+    this.grants.set(name, reason);
+  }
+}
+
+function append(rights: ExitRights, name: string): void {
+  // The leading break keeps the name apart from text that was appended without a closing one.
+  const list = `${rights.GACL}`;
+  rights.GACL = (list.length > 4096 || !list.endsWith("\n") ? list + LINE_BREAK : list) + name + LINE_BREAK;
+}
+
+function entryName(name: unknown, method: string): string {
+  if (typeof name !== "string")
+    throw new TypeError(
+      `${method}() needs a name as text, like user.login or profile.name, and got ${name === null ? "null" : typeof name}.`,
+    );
+  const trimmed = name.length > LIMITS.nameChars ? name : name.trim();
+  if (trimmed.length > LIMITS.nameChars || hasControlCharacter(trimmed)) {
+    throw new TypeError(
+      `${method}() takes one name on one line, and got ${quote(trimmed)}. Call it once for each name.`,
+    );
+  }
+  if (trimmed === "") current().warn(`${method}() was given an empty name, and did nothing.`);
+  return trimmed;
+}
+
+function reasonText(reason: unknown): string {
+  return String(reason ?? "").slice(0, MOST_REASON_CHARS);
+}
+
+/** The `this` of a hook. Each call gets a subclass of its own, as the global `RightsGACL`. */
+export class ExitRights extends RightsCore implements Api.RightsExit {
+  GACL = LINE_BREAK;
+  LineBreak = LINE_BREAK;
+  readonly #scope: StoredScope;
+
+  constructor(origin: unknown) {
+    const scope = origin instanceof HookScope ? origin : new StoredScope(viewOf(origin) as Call);
+    super(scope);
+    this.#scope = scope;
+  }
+
+  get DocFile(): Api.DocFile {
+    return this.#scope.call.docFile;
+  }
+  set DocFile(_) {
+    refuseWrite("this.DocFile");
+  }
+  get DocFileID(): string {
+    return this.#scope.call.id;
+  }
+  set DocFileID(_) {
+    refuseWrite("this.DocFileID");
+  }
+
+  findSystemUser(login: string): Api.SystemUser | null {
+    return this.#scope.call.findSystemUser(login);
+  }
+
+  grant(name: string, reason?: string): void {
+    const scope = this.#hookScope("grant");
+    const entry = entryName(name, "grant");
+    if (entry === "") return;
+    append(this, entry);
+    scope.noteGrant(entry, reasonText(reason));
+  }
+
+  revoke(name: string, reason?: string): void {
+    const scope = this.#hookScope("revoke");
+    if (!scope.isAfter)
+      throw new TypeError(
+        `revoke() needs the finished list. Call it in ${HOOKS.after}, or delete the name from this.RightsInitial or this.RightsWF.`,
+      );
+    const entry = entryName(name, "revoke");
+    const key = nameKey(entry);
+    const lines = linesOf(`${this.GACL}`);
+    const rest = lines.filter((line) => nameKey(line) !== key);
+    if (rest.length === lines.length) return;
+    this.GACL = LINE_BREAK + rest.map((line) => line + LINE_BREAK).join("");
+    scope.revokes ??= new Map();
+    scope.revokes.set(entry, reasonText(reason));
+  }
+
+  createGACLString(): never {
+    throw new TypeError(
+      "createGACLString() cannot be called inside an exit, because it is what runs the exits. Read this.GACL instead.",
+    );
+  }
+
+  #hookScope(method: string): HookScope {
+    if (this.#scope instanceof HookScope) return this.#scope;
+    throw new TypeError(`${method}() works only on the "this" of a hook, not on a new RightsGACL.`);
+  }
+}
+
+export function rightsClassOf(call: Call): typeof ExitRights {
+  call.classes ??= new Map();
+  const known = call.classes.get("RightsGACL") as typeof ExitRights | undefined;
+  if (known) return known;
+  class RightsGACL extends ExitRights {}
+  call.classes.set("RightsGACL", RightsGACL);
+  return RightsGACL;
+}

@@ -1,0 +1,86 @@
+import { HOOKS, type Hook } from "../rights/draft.js";
+import { LIMITS } from "../rights/limits.js";
+import type { Call } from "./call.js";
+import { type ExitRights, HookScope, rightsClassOf } from "./exit-rights.js";
+import { parse, reflect } from "./intrinsics.js";
+import { restoreKept } from "./kept.js";
+import type { Definitions } from "./protocol.js";
+import { InvalidResult } from "./report.js";
+
+type Members = Record<string, unknown>;
+
+function membersOf(value: unknown): Members {
+  return Object(value) === value ? (value as Members) : {};
+}
+
+function hookOf(call: Call, exported: unknown, hook: Hook): ((this: ExitRights) => unknown) | undefined {
+  const name = HOOKS[hook];
+  const onPrototype = call.classes?.has("RightsGACL")
+    ? (rightsClassOf(call).prototype as unknown as Members)[name]
+    : undefined;
+  const asExport = membersOf(exported)[name];
+  if (onPrototype !== undefined && asExport !== undefined && onPrototype !== asExport) {
+    throw new TypeError(`${name} is both exported and set on RightsGACL.prototype. Keep one.`);
+  }
+  const found = onPrototype === undefined ? asExport : onPrototype;
+  if (found !== undefined && typeof found !== "function") throw new TypeError(`${name} must be a function.`);
+  return found as (() => unknown) | undefined;
+}
+
+export function definitionsOf(call: Call, exported: unknown): Definitions {
+  const namesOn = (...holders: unknown[]) =>
+    holders
+      .flatMap((holder) => Object.getOwnPropertyNames(membersOf(holder)).filter((name) => name.length < 100))
+      .slice(0, 5000);
+  const RightsGACL = rightsClassOf(call);
+  const byDefault = membersOf(exported).default;
+  return {
+    hooks: (["before", "after"] as const).filter((hook) => hookOf(call, exported, hook) !== undefined),
+    members: namesOn(RightsGACL.prototype, exported),
+    misplaced: namesOn(RightsGACL, byDefault, typeof byDefault === "function" ? { [byDefault.name]: true } : undefined),
+  };
+}
+
+function checkReturned(returned: unknown, rights: ExitRights, call: Call): void {
+  const { then, next } = membersOf(returned);
+  if (typeof then === "function") {
+    // Its rejection would otherwise be reported in place of this error.
+    reflect.apply(then, returned, [undefined, () => undefined]);
+    throw new InvalidResult("The hook returned a promise. Hooks are synchronous: remove async and await.");
+  }
+  if (typeof next === "function" && Object.prototype.toString.call(returned).endsWith("Generator]")) {
+    throw new InvalidResult("The hook is a generator, so its code never ran. Remove the * after function.");
+  }
+  if (returned === false || returned === -1 || (typeof returned === "string" && returned !== rights.GACL)) {
+    call.warn(
+      "What a hook returns is not used. Change this.GACL for the list; throw, or set this.Result to false, to fail.",
+    );
+  }
+}
+
+/** The hook has set `this.Result` to false. */
+export class Declined extends Error {}
+
+/** Calls the hook, if the top level defined it for this document, and gives the scope that recorded its work. */
+export function callHook(call: Call, exported: unknown, hook: Hook): { rights: ExitRights; scope: HookScope } {
+  const run = hookOf(call, exported, hook);
+  const scope = new HookScope(call);
+  const rights = new (rightsClassOf(call))(scope);
+  const { list, kept } = call.input;
+  scope.rights = rights;
+  rights.GACL = list;
+  rights.Log = call.logHolder.Log;
+  call.logHolder = rights;
+  if (kept !== "") restoreKept(rights, parse(kept), call);
+
+  call.inHook = true;
+  const returned = run && reflect.apply(run, rights, []);
+  if (returned !== undefined) checkReturned(returned, rights, call);
+  if (!rights.Result) {
+    const why = `${rights.Error || call.errorMessage}`.slice(0, LIMITS.logChars);
+    throw new Declined(why || "The exit left this.Result false, and gave no this.Error.");
+  }
+  if (call.errorMessage !== "")
+    call.warn(`context.errorMessage was set, but the hook did not fail: ${call.errorMessage.slice(0, 500)}`);
+  return { rights, scope };
+}

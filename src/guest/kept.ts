@@ -1,0 +1,94 @@
+import { LIMITS } from "../rights/limits.js";
+import type { Call } from "./call.js";
+import type { People } from "./platform/people.js";
+
+/** A value as JSON can hold it. Anything but a plain text, number, boolean or null is `[tag, content]`. */
+type Packed = string | number | boolean | null | [tag: string, content?: unknown];
+
+const OWN_MEMBERS = ["Result", "Log", "GACL", "LineBreak"];
+
+class NotData extends Error {}
+
+function pack(value: unknown, people: People, budget: { left: number }, depth: number): Packed {
+  budget.left -= typeof value === "string" ? value.length + 4 : 4;
+  if (budget.left < 0 || depth > LIMITS.documentDepth) throw new NotData();
+  if (value === null || typeof value === "string" || typeof value === "boolean") return value;
+  if (value === undefined) return ["undefined"];
+  if (typeof value === "number") return Number.isFinite(value) ? value : ["number", `${value}`];
+  if (value instanceof people.SystemUser) return ["user", value.login];
+  if (value instanceof people.AccessProfile) return ["profile", value.name];
+  if (value instanceof Date) return ["date", `${value.getTime()}`];
+  const all = (items: Iterable<unknown>) => Array.from(items, (item) => pack(item, people, budget, depth + 1));
+  if (Array.isArray(value)) return ["array", all(value)];
+  if (value instanceof Set) return ["set", all(value)];
+  if (value instanceof Map) return ["map", all(value)];
+  if (typeof value === "object" && [null, Object.prototype].includes(Object.getPrototypeOf(value)))
+    return ["object", all(Object.entries(value))];
+  throw new NotData();
+}
+
+function unpack(packed: Packed, call: Call): unknown {
+  if (!Array.isArray(packed)) return packed;
+  const [tag, content] = packed;
+  const all = <T>() => (content as Packed[]).map((item) => unpack(item, call) as T);
+  switch (tag) {
+    case "number":
+      return Number(content);
+    case "user":
+      return call.findSystemUser(`${content}`);
+    case "profile":
+      return call.realm.lookUps.findAccessProfile(`${content}`);
+    case "date":
+      return new Date(Number(content));
+    case "array":
+      return all();
+    case "set":
+      return new Set(all());
+    case "map":
+      return new Map(all<[unknown, unknown]>());
+    case "object":
+      return Object.fromEntries(all<[string, unknown]>());
+    default:
+      return undefined;
+  }
+}
+
+/** What a hook put on `this`, for the later calls on the same document. Only data can leave a call. */
+export function packKept(rights: { Error: unknown }, people: People): [string, Packed][] {
+  const budget = { left: LIMITS.listChars };
+  const names = Object.keys(rights).filter(
+    (name) => !OWN_MEMBERS.includes(name) && (name !== "Error" || rights.Error !== ""),
+  );
+  return names.map((name) => {
+    const left = budget.left;
+    try {
+      const property = Object.getOwnPropertyDescriptor(rights, name);
+      return [name, property && "value" in property ? pack(property.value, people, budget, 0) : ["lost"]];
+    } catch (error) {
+      if (!(error instanceof NotData)) throw error;
+      budget.left = left;
+      return [name, ["lost"]];
+    }
+  });
+}
+
+export function restoreKept(rights: object, kept: [string, Packed][], call: Call): void {
+  const define = (name: string, value: unknown) =>
+    Object.defineProperty(rights, name, { value, writable: true, enumerable: true, configurable: true });
+  for (const [name, packed] of kept) {
+    if (!Array.isArray(packed) || packed[0] !== "lost") define(name, unpack(packed, call));
+    else {
+      const get = () => {
+        throw new TypeError(
+          `this.${name} was set by an earlier call, and only plain data up to 1 MB passes from one call to the next. Put functions on RightsGACL.prototype.`,
+        );
+      };
+      Object.defineProperty(rights, name, {
+        get,
+        set: (value) => define(name, value),
+        enumerable: true,
+        configurable: true,
+      });
+    }
+  }
+}

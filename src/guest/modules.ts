@@ -1,0 +1,43 @@
+import { quote } from "../rights/list.js";
+import { GLOBAL, reflect } from "./intrinsics.js";
+import { OUTSIDE } from "./platform/unavailable.js";
+
+interface Module {
+  exports: unknown;
+}
+
+/**
+ * A file, or a script with all that it `#import`s. `links` gives, for each name that it requires, the unit's index or
+ * the reason why there is none.
+ */
+export interface Unit {
+  links: [name: string, target: number | string][];
+  enter(require: (name: unknown) => unknown, module: Module, exports: unknown): () => unknown;
+}
+
+/** A compiled exit. Its first unit is the exit's own file. */
+export type Program = (helpers: object) => Unit[];
+
+/** Runs an exit's top level, with modules of its own, and gives its exports. */
+export function runTopLevel(units: Unit[]): unknown {
+  const modules: Module[] = [];
+  const load = (index: number, unit: Unit): unknown => {
+    const known = modules[index];
+    if (known) return known.exports;
+    const module = { exports: {} };
+    modules[index] = module;
+    const require = (name: unknown) => {
+      const target = unit.links.find(([linked]) => linked === name)?.[1];
+      const required = typeof target === "number" ? units[target] : undefined;
+      if (required) return load(target as number, required);
+      if (typeof target === "string") throw new TypeError(`${target} ${OUTSIDE}`);
+      throw new TypeError(
+        `require() cannot load ${quote(String(name))}, because the name is computed. Write it out: require(${quote(String(name))}).`,
+      );
+    };
+    const { enter } = unit;
+    reflect.apply(enter(require, module, module.exports), index === 0 ? GLOBAL : module.exports, []);
+    return module.exports;
+  };
+  return units[0] && load(0, units[0]);
+}

@@ -1,0 +1,26 @@
+import { current } from "../call.js";
+import { NativeProxy, reflect } from "../intrinsics.js";
+import { refuseOutside } from "./unavailable.js";
+
+/** Classes whose exits share a library with ours, and the platform's own that reach files, SQL or the network. */
+export const INERT_CLASSES = [
+  ...["Gentable", "QuantityObject", "SqlObject", "Log"],
+  ...["File", "DBConnection", "XMLHTTPRequest", "Email", "FileResultset", "HitResultset", "ScriptCall", "DOMParser"],
+];
+
+/** A class that a top level may extend, subclass and even construct, and that a hook can do nothing with. */
+export function makeInertClass(name: string): unknown {
+  const traps = <T extends object>(): ProxyHandler<T> => ({
+    get(target, key, receiver) {
+      if (current().inHook && typeof key === "string" && key !== "prototype") refuseOutside(`${name}.${key}`);
+      return reflect.get(target, key, receiver);
+    },
+    set: (target, key, value, receiver) =>
+      current().inHook ? refuseOutside(`${name}.${String(key)}`) : reflect.set(target, key, value, receiver),
+  });
+  function Inert(this: object | undefined) {
+    if (current().inHook || this === undefined) refuseOutside(name);
+    return new NativeProxy(this, traps());
+  }
+  return new NativeProxy(Object.defineProperty(Inert, "name", { value: name }), traps());
+}

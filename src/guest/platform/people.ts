@@ -1,0 +1,180 @@
+import type * as Api from "../../../types/platform.js";
+import { type Directory, isAbsent, type Profile, type User } from "../../rights/directory.js";
+import { nameKey } from "../../rights/list.js";
+import { NativeProxy } from "../intrinsics.js";
+import { attributeOf, propertiesOf } from "./attributes.js";
+import { iterate } from "./iterator.js";
+import { readOnly, refuseWriter, withhold } from "./unavailable.js";
+
+/** What the platform's objects need from around them. The library and the isolate each supply their own. */
+export interface Surroundings {
+  directory: Directory;
+  today(): string;
+  startOf(day: string): Date;
+  warn(message: string): void;
+}
+
+export type People = ReturnType<typeof definePeople>;
+
+function text(value: unknown): string {
+  return typeof value === "string" ? value : typeof value === "number" || value instanceof String ? String(value) : "";
+}
+
+function builtInAttribute(user: User, name: string, today: string): string | undefined {
+  switch (name.toLowerCase()) {
+    case "absent":
+      return isAbsent(user, today) ? "1" : "0";
+    case "login":
+      return user.login;
+    case "status":
+      return user.status;
+    case "particulars.firstname":
+      return user.firstName;
+    case "particulars.lastname":
+      return user.lastName;
+    case "particulars.email":
+      return user.email;
+    default:
+      return undefined;
+  }
+}
+
+/** Makes `SystemUser` and `AccessProfile` for one directory. An object holds only its name, and reads the rest on demand. */
+export function definePeople(around: Surroundings) {
+  const { directory } = around;
+  const OURS = Symbol();
+  const userTraps = readOnly<SystemUser>("SystemUser");
+  const profileTraps = readOnly<AccessProfile>("AccessProfile");
+
+  // The record last read. Nothing of it is handed out, so no call can tell that another read it.
+  let lastUser: User | undefined;
+  const recordOf = ({ login }: SystemUser): User => {
+    if (lastUser === undefined || lastUser.login !== login) lastUser = directory.user(text(login));
+    if (!lastUser) throw new TypeError("This is no SystemUser. Get one from context.findSystemUser().");
+    return lastUser;
+  };
+  const profileOf = ({ name }: AccessProfile): Profile => {
+    const profile = directory.profile(text(name));
+    if (!profile) throw new TypeError("This is no AccessProfile. Get one from context.findAccessProfile().");
+    return profile;
+  };
+
+  const makeUser = (login: string) => new NativeProxy(new SystemUser(login, OURS), userTraps);
+  const makeProfile = (name: string) => new NativeProxy(new AccessProfile(name, OURS), profileTraps);
+  const userOrNull = (login: string | null | undefined) => (login ? makeUser(login) : null);
+  const profileOrNull = (name: string | null | undefined) => (name ? makeProfile(name) : null);
+  const listUsers = (withLocked: boolean, logins?: readonly string[]) =>
+    iterate(directory.positions(withLocked, logins), (at) => makeUser(directory.loginAt(at)));
+
+  class SystemUser implements Api.SystemUser {
+    readonly login: string;
+
+    constructor(login: string, origin: symbol) {
+      if (origin !== OURS) refuseWriter("new SystemUser()");
+      this.login = login;
+    }
+
+    get firstName() {
+      return recordOf(this).firstName;
+    }
+    get lastName() {
+      return recordOf(this).lastName;
+    }
+    get email() {
+      return recordOf(this).email;
+    }
+    hasAccessProfile(name: string | Api.AccessProfile) {
+      const key = nameKey(name instanceof AccessProfile ? name.name : text(name));
+      return recordOf(this).profiles.some((profile) => nameKey(profile) === key);
+    }
+    getAccessProfiles() {
+      return iterate(recordOf(this).profiles, makeProfile);
+    }
+    getSuperior(): SystemUser | null {
+      return userOrNull(recordOf(this).superior);
+    }
+    getAgents(): Api.PlatformIterator<SystemUser> {
+      return iterate(recordOf(this).agents, makeUser);
+    }
+    isAbsent() {
+      return isAbsent(recordOf(this), around.today());
+    }
+    getAbsentFrom() {
+      const day = recordOf(this).absence?.from;
+      return day ? around.startOf(day) : null;
+    }
+    getAbsentUntil() {
+      const day = recordOf(this).absence?.until;
+      return day ? around.startOf(day) : null;
+    }
+    getStatus() {
+      return recordOf(this).status;
+    }
+    getAttribute(name: string) {
+      const user = recordOf(this);
+      return builtInAttribute(user, text(name), around.today()) ?? attributeOf(user.attributes, text(name));
+    }
+    getCustomProperties(name?: string, type?: string) {
+      return propertiesOf(recordOf(this).attributes, name, type, around.warn);
+    }
+    getLastError() {
+      return "";
+    }
+  }
+
+  class AccessProfile implements Api.AccessProfile {
+    readonly name: string;
+
+    constructor(name: string, origin: symbol) {
+      if (origin !== OURS) refuseWriter("new AccessProfile()");
+      this.name = name;
+    }
+
+    getSystemUsers(locked = true, _invisible = true, subProfiles = false): Api.PlatformIterator<SystemUser> {
+      const family = [this.name];
+      if (subProfiles) for (const name of family) for (const child of directory.subProfiles(name)) family.push(child);
+      return listUsers(
+        locked,
+        family.length === 1
+          ? directory.members(this.name)
+          : [...new Set(family.flatMap((name) => directory.members(name)))],
+      );
+    }
+    getParentProfile(): AccessProfile | null {
+      return profileOrNull(profileOf(this).parent);
+    }
+    getSubProfiles(): Api.PlatformIterator<AccessProfile> {
+      return iterate(directory.subProfiles(this.name), makeProfile);
+    }
+    getAttribute(name: string) {
+      return nameKey(text(name)) === "name" ? this.name : attributeOf(profileOf(this).attributes, text(name));
+    }
+    getCustomProperties(name?: string, type?: string) {
+      return propertiesOf(profileOf(this).attributes, name, type, around.warn);
+    }
+    getLastError() {
+      return "";
+    }
+  }
+
+  withhold(SystemUser.prototype, "SystemUser", {
+    writers:
+      "sync setAttribute addToAccessProfile removeFromAccessProfile setSuperior setAbsent setPassword addCustomProperty setOrAddCustomProperty",
+    methods: "checkPassword getAccess getPrivateFolder getAllFolders getOID",
+    properties: "propCache",
+  });
+  withhold(AccessProfile.prototype, "AccessProfile", {
+    writers: "sync setAttribute setParentProfile addCustomProperty setOrAddCustomProperty",
+    methods: "getOID",
+    properties: "propCache",
+  });
+
+  const lookUps: Api.LookUps = {
+    findSystemUser: (login) => userOrNull(directory.login(text(login))),
+    findSystemUserByAlias: (alias) => userOrNull(directory.loginOfAlias(text(alias))),
+    findAccessProfile: (name) => profileOrNull(directory.profileName(text(name))),
+    getSystemUsers: (locked = false) => listUsers(locked),
+    getAccessProfiles: () => iterate(directory.profileNames(), makeProfile),
+  };
+  return { SystemUser, AccessProfile, lookUps };
+}

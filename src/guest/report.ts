@@ -1,0 +1,73 @@
+import { LIST_TOO_LONG, type Report } from "../rights/draft.js";
+import { LIMITS } from "../rights/limits.js";
+import { LINE_BREAK, listText, nameKey } from "../rights/list.js";
+import { appendLog } from "../rights/log.js";
+import { faultOfSet } from "../rights/rights-core.js";
+import type { Call } from "./call.js";
+import type { ExitRights, HookScope } from "./exit-rights.js";
+
+/** The hook ran to its end, and left something that no list can be made of. */
+export class InvalidResult extends Error {}
+
+/** What the call added to the log. If it overwrote the log, all that it wrote: earlier lines are never lost. */
+export function logOf({ logHolder, input }: Call): string {
+  const log = `${logHolder.Log}`;
+  if (log === input.log) return "";
+  return appendLog("", log.startsWith(input.log) ? log.slice(input.log.length) : log);
+}
+
+function withinLimit(text: string): string {
+  if (text.length > LIMITS.listChars + LIMITS.nameChars) throw new InvalidResult(LIST_TOO_LONG);
+  return text;
+}
+
+function changedSet(
+  scope: HookScope,
+  which: "initial" | "workflow",
+): { names: string[]; before: string[] } | undefined {
+  const set = scope[which];
+  if (set === undefined) return undefined;
+  const fault = faultOfSet(set, which === "initial" ? "this.RightsInitial" : "this.RightsWF");
+  if (fault !== undefined) throw new InvalidResult(fault);
+  const names = Object.keys(set);
+  const before = scope.startingSet(which);
+  return names.length === before.length && before.every((name) => Object.hasOwn(set, name))
+    ? undefined
+    : { names, before };
+}
+
+function pairs(reasons: Map<string, string> | undefined): [string, string][] | undefined {
+  return reasons && [...reasons];
+}
+
+export function reportOf(rights: ExitRights, scope: HookScope): Report {
+  const { call } = scope;
+  let list: unknown = rights.GACL;
+  if (typeof list !== "string") {
+    throw new InvalidResult(
+      `this.GACL must be text, and is ${list === null ? "null" : Array.isArray(list) ? "an array" : typeof list}. util.makeGACLValue() makes it from names.`,
+    );
+  }
+  const initial = changedSet(scope, "initial");
+  const workflow = changedSet(scope, "workflow");
+  if (scope.isAfter) {
+    // Whoever is stored as a participant is on the next list, and so belongs on this one.
+    const settled = workflow && new Set([...workflow.before, ...(scope.grants?.keys() ?? [])].map(nameKey));
+    for (const name of workflow?.names ?? []) if (!settled?.has(nameKey(name))) list += LINE_BREAK + name;
+    if (initial?.names.some((name) => !initial.before.includes(name)))
+      call.warn("After the list is made, adding to this.RightsInitial does not change it. Use this.grant().");
+  }
+  const text = withinLimit(list as string);
+  const start = call.input.list;
+  const isAppended = text.length > start.length && text.startsWith(start);
+  return {
+    appended: isAppended ? text.slice(start.length) : undefined,
+    list: isAppended || text === start ? undefined : text,
+    initial: initial && withinLimit(listText(initial.names)),
+    workflow: workflow && withinLimit(listText(workflow.names)),
+    grants: pairs(scope.grants),
+    revokes: pairs(scope.revokes),
+    log: logOf(call) || undefined,
+    warnings: call.warnings,
+  };
+}

@@ -1,0 +1,46 @@
+import { Call, current, type Realm, setCurrent } from "./call.js";
+import { describeThrown } from "./failure.js";
+import { callHook, Declined, definitionsOf } from "./hooks.js";
+import { parse } from "./intrinsics.js";
+import { packKept } from "./kept.js";
+import { type Program, runTopLevel } from "./modules.js";
+import { toJson } from "./output.js";
+import type { People } from "./platform/people.js";
+import { type CallInput, type CallOutput, PROGRAM } from "./protocol.js";
+import { reportOf } from "./report.js";
+
+/** Compiled exits pass each thrown value through here, so that a thrown string has a line too. */
+export function thrown(value: unknown, line: number, column: number): unknown {
+  current().thrownAt = `${PROGRAM}:${line}:${column}`;
+  return value;
+}
+
+export interface Outcome {
+  output: CallOutput;
+  /** Tells the state of the hook's `this` at any later moment. */
+  snapshot?: () => string;
+}
+
+export function beginCall(realm: Realm, inputJson: string): Call {
+  const call = new Call(realm, parse(inputJson) as CallInput);
+  setCurrent(call);
+  return call;
+}
+
+/** Runs an exit's top level and then its hook. Whatever the exit throws becomes a value. */
+export function runCall(call: Call, program: Program, helpers: object, people: People): Outcome {
+  try {
+    const exported = runTopLevel(program(helpers));
+    const { hook, carry } = call.input;
+    if (hook === null) return { output: { definitions: definitionsOf(call, exported) } };
+    const { rights, scope } = callHook(call, exported, hook);
+    const kept = carry ? packKept(rights, people) : [];
+    return {
+      output: { report: reportOf(rights, scope), kept: kept.length > 0 ? toJson(kept) : undefined },
+      snapshot: () => toJson([rights.Result, { ...reportOf(rights, scope), log: undefined, warnings: undefined }]),
+    };
+  } catch (error) {
+    const failure = describeThrown(error, call);
+    return { output: { failure: error instanceof Declined ? { ...failure, stack: "" } : failure } };
+  }
+}

@@ -1,0 +1,69 @@
+import { ExitRights } from "../exit-rights.js";
+import { GLOBAL, reflect } from "../intrinsics.js";
+import { CustomProperty } from "../platform/attributes.js";
+import { PlatformIterator } from "../platform/iterator.js";
+
+/** Every object that outlives a call, with a name to report it by. All are frozen. */
+export const shared = new Map<unknown, string>();
+
+/** The keys of their data properties. Freezing these also blocks a plain assignment on any object that inherits them. */
+export const inheritedKeys = new Set<unknown>();
+
+const { getPrototypeOf, getOwnPropertyDescriptor, freeze } = Object;
+
+/** Objects that no global names, reached through one thing that inherits from each. */
+function unnamedRoots(): [unknown, string][] {
+  const samples: Record<string, object> = {
+    "an array iterator": [].values(),
+    "a string iterator": ""[Symbol.iterator](),
+    "a Map iterator": new Map().values(),
+    "a Set iterator": new Set().values(),
+    "a RegExp iterator": "".matchAll(/(?:)/g),
+    "an iterator helper": [].values().map(() => 0),
+    "a wrapped iterator": Iterator.from({ next: () => ({ done: true, value: undefined }) }),
+    "a generator function": function* () {},
+    "the global object": GLOBAL,
+  };
+  const accessors = (holder: object) =>
+    reflect
+      .ownKeys(holder)
+      .flatMap((key) => [getOwnPropertyDescriptor(holder, key)?.get, getOwnPropertyDescriptor(holder, key)?.set]);
+  const captured = {};
+  (Error as { captureStackTrace?(target: object): void }).captureStackTrace?.(captured);
+  const strictArguments = (function () {
+    // biome-ignore lint/complexity/noArguments: its `callee` accessor is a built-in that nothing else names
+    return arguments;
+  })();
+  return [
+    ...Object.entries(samples).map(([name, sample]): [unknown, string] => [
+      getPrototypeOf(sample),
+      `the prototype of ${name}`,
+    ]),
+    ...[new Error(), captured, strictArguments]
+      .flatMap(accessors)
+      .map((accessor): [unknown, string] => [accessor, "a built-in accessor"]),
+    [ExitRights, "the base class of RightsGACL"],
+    [PlatformIterator, "the platform's iterator"],
+    [CustomProperty, "CustomProperty"],
+  ];
+}
+
+/** Freezes all that an exit can reach, but the global object itself. */
+export function freezeRealm(): void {
+  const globals = reflect
+    .ownKeys(GLOBAL)
+    .map((key): [unknown, string] => [getOwnPropertyDescriptor(GLOBAL, key)?.value, String(key)]);
+  const queue = [...globals, ...unnamedRoots()];
+  for (const [value, name] of queue) {
+    if (Object(value) !== value || value === GLOBAL || shared.has(value)) continue;
+    shared.set(value, name);
+    queue.push([getPrototypeOf(value), `the prototype of ${name}`]);
+    for (const key of reflect.ownKeys(value as object)) {
+      const property = getOwnPropertyDescriptor(value, key) ?? {};
+      if ("value" in property) inheritedKeys.add(key);
+      for (const inner of [property.value, property.get, property.set])
+        if (Object(inner) === inner) queue.push([inner, `${name}.${String(key)}`]);
+    }
+  }
+  for (const value of shared.keys()) freeze(value);
+}

@@ -1,0 +1,46 @@
+export interface UserInput {
+  login: string;
+  firstName?: string;
+  lastName?: string;
+  email?: string;
+  /** `released` by default. `blocked` and `removable` users are locked. */
+  status?: "inherited" | "released" | "registered" | "blocked" | "removable";
+  profiles?: readonly string[];
+  superior?: string | null;
+  aliases?: readonly string[];
+  agents?: readonly string[];
+  /** Inclusive days. */
+  absence?: { from?: string; until?: string } | null;
+  attributes?: Readonly<Record<string, string | number | boolean>>;
+}
+
+export interface DirectoryInput {
+  users?: readonly UserInput[];
+  profiles?: readonly {
+    name: string;
+    parent?: string | null;
+    attributes?: Readonly<Record<string, string | number | boolean>>;
+  }[];
+}
+
+/** The keys of `gacl.config.json`. Paths are relative to the working directory, and data may stand in their place. */
+export interface ConfigInput {
+  /** A folder, sources by file name, or `null` for none. Default: `userexits`. */
+  exits?: string | Readonly<Record<string, string>> | null;
+  /** A file, or the directory itself. Default: `directory.json`. */
+  directory?: string | DirectoryInput;
+  /** A file, CSV text (which has a line break), rows like `{ Principal: "1000", Grant: "AP" }`, or `null` for none. Default: `rights.csv`. */
+  rules?: string | readonly Readonly<Record<string, string | number | boolean | undefined>>[] | null;
+  fileTypes?: readonly string[];
+  rightsFields?: { rights?: string; initial?: string; workflow?: string };
+  fieldTypes?: Readonly<Record<string, "text" | "number" | "boolean" | "date">>;
+  protected?: readonly string[];
+  maxLength?: number;
+  denyPrefix?: string | null;
+  timeZone?: string;
+  limits?: { timeMs?: number; memoryMb?: number };
+  onExitError?: "fail" | "skip";
+  isolation?: "auto" | "fresh-context";
+  workers?: number;
+  foreignGlobals?: readonly string[];
+}

@@ -1,0 +1,178 @@
+import { availableParallelism } from "node:os";
+import { posix, resolve } from "node:path";
+import type { CompiledExit } from "../exits/compile.js";
+import { type Discovery, discoverExits } from "../exits/discover.js";
+import { hashOf, treeOf } from "../exits/source-tree.js";
+import { type Config, configFromObject, readConfig } from "../input/config.js";
+import type { LoadedDirectory } from "../input/directory-check.js";
+import { DocumentChecker } from "../input/document.js";
+import { LoadError, type Problem } from "../input/problems.js";
+import type { LoadedRules } from "../input/rules.js";
+import { Directory, packDirectory } from "../rights/directory.js";
+import { Names } from "../rights/names.js";
+import type { Step } from "../sandbox/messages.js";
+import { Pool, type PoolOptions } from "../sandbox/pool.js";
+import { loadDirectory, loadRules, type Part } from "./load-data.js";
+import type { LoadedExit, LoadedSet } from "./loaded-set.js";
+import { unknownNames } from "./name-check.js";
+import { probeExit } from "./probe.js";
+
+let lastSetId = 0;
+
+/** A load error names an exit by its path from the configuration, as it does the other files. */
+export function inExitsFolder({ exits }: Config, file: string): string {
+  return exits && "path" in exits && file !== exits.file ? posix.join(exits.file.replaceAll("\\", "/"), file) : file;
+}
+
+/** All that decides a result, and nothing that only decides how fast it comes. */
+function revisionOf(config: Config, digests: string[], exits: readonly LoadedExit[]): string {
+  const { fileTypes, rightsFields, fieldTypes, maxLength, denyPrefix, limits, onExitError, foreignGlobals } = config;
+  const settings = [
+    fileTypes,
+    rightsFields,
+    fieldTypes,
+    config.protected,
+    maxLength,
+    denyPrefix,
+    config.calendar.timeZone,
+    limits,
+    onExitError,
+    foreignGlobals,
+  ];
+  const sources = exits.map(({ name, compiled }) => [name, [...compiled.texts].sort(([a], [b]) => (a < b ? -1 : 1))]);
+  return hashOf(JSON.stringify([settings, digests, sources])).slice(0, 16);
+}
+
+function stepsOf(exits: readonly LoadedExit[]): Step[] {
+  return (["before", "after"] as const).flatMap((hook) =>
+    exits.flatMap((exit, index): Step[] => (exit.hooks.includes(hook) ? [[index, hook]] : [])),
+  );
+}
+
+function distinct(problems: readonly Problem[]): Problem[] {
+  return [...new Map(problems.map((problem) => [JSON.stringify(problem), problem])).values()];
+}
+
+/** Makes loaded sets from one workspace, again and again, and owns the sandbox processes that they run in. */
+export class Loader {
+  readonly #base = process.cwd();
+  /** Each pool, with the number of sets that use it. The last is the current one. */
+  readonly #pools = new Map<Pool, number>();
+  #directory: Part<LoadedDirectory> | undefined;
+  #rules: Part<LoadedRules> | undefined;
+  #exits: Discovery["memo"] | undefined;
+
+  /** `source` is the path of a configuration, or the configuration. */
+  constructor(
+    private readonly source: unknown,
+    private readonly onDeath: PoolOptions["onDeath"],
+  ) {}
+
+  readConfig(): Config {
+    const { source } = this;
+    return typeof source === "string"
+      ? readConfig({ path: resolve(this.#base, source), file: source })
+      : configFromObject(source, this.#base);
+  }
+
+  /** Throws a `LoadError` with the problems of all files. What it returns must be given to `release`. */
+  async load(config = this.readConfig()): Promise<LoadedSet> {
+    const problems: Problem[] = [];
+    const noting = async <T>(load: () => Promise<T>): Promise<T | undefined> => {
+      try {
+        return await load();
+      } catch (error) {
+        if (!(error instanceof LoadError)) throw error;
+        problems.push(...error.problems);
+        return undefined;
+      }
+    };
+    const ofExits = (found: readonly Problem[]) =>
+      found.map((problem) => ({ ...problem, file: inExitsFolder(config, problem.file) }));
+
+    const [discovery, directory, rules] = await Promise.all([
+      noting(() => this.#discover(config)),
+      noting(() => loadDirectory(config, this.#directory)),
+      noting(() => loadRules(config, this.#rules)),
+    ]);
+    this.#exits = discovery?.memo;
+    this.#directory = directory ?? this.#directory;
+    this.#rules = rules ?? this.#rules;
+    const names = new Names(directory?.value.directory ?? new Directory(packDirectory([], [])), config.denyPrefix);
+    problems.push(...(directory?.value.warnings ?? []), ...(rules?.value.warnings ?? []));
+    if (directory && rules) problems.push(...unknownNames(config, rules.value.rules, names));
+
+    const compiled = discovery?.exits ?? [];
+    const sandbox = compiled.length > 0 ? this.#sandbox(config, compiled, names.directory) : undefined;
+    const probed = sandbox
+      ? await Promise.all(compiled.map((exit, index) => probeExit(exit, index, sandbox, config)))
+      : [];
+    problems.push(...ofExits([...(discovery?.problems ?? []), ...probed.flatMap((probe) => probe.problems)]));
+    if (!directory || !rules || problems.some(({ severity }) => severity === "error")) {
+      this.release({ sandbox });
+      throw new LoadError(distinct(problems));
+    }
+
+    const exits = probed.flatMap(({ exit }) => exit ?? []);
+    const steps = stepsOf(exits);
+    return {
+      revision: revisionOf(config, [directory.digest, rules.digest], exits),
+      settings: config,
+      checker: new DocumentChecker(config),
+      names,
+      rules: rules.value.rules,
+      exits,
+      steps: new Map(config.fileTypes.map((fileType) => [fileType, steps])),
+      sandbox,
+      warnings: distinct(problems),
+    };
+  }
+
+  /** Frees a set on which no build runs any more. */
+  release({ sandbox }: Pick<LoadedSet, "sandbox">): void {
+    if (!sandbox) return;
+    sandbox.pool.unload(sandbox.set);
+    if (this.#pools.has(sandbox.pool)) this.#pools.set(sandbox.pool, (this.#pools.get(sandbox.pool) ?? 1) - 1);
+    for (const [pool, sets] of [...this.#pools].slice(0, -1)) {
+      if (sets > 0) continue;
+      this.#pools.delete(pool);
+      void pool.close();
+    }
+  }
+
+  async close(): Promise<void> {
+    const pools = [...this.#pools.keys()];
+    this.#pools.clear();
+    await Promise.all(pools.map((pool) => pool.close()));
+  }
+
+  async #discover(config: Config): Promise<Discovery | undefined> {
+    if (config.exits === null) return undefined;
+    const tree = treeOf(config.exits);
+    // The process starts while the exits compile.
+    if (tree.paths.some((path) => /^[^/]*\.[jt]s$/i.test(path))) this.#pool(config).start();
+    return discoverExits(tree, this.#exits);
+  }
+
+  /** A process has one time zone for life, so a change of it takes a new pool. */
+  #pool({ calendar: { timeZone }, workers = Math.min(Math.max(availableParallelism(), 2), 4) }: Config): Pool {
+    const current = [...this.#pools.keys()].at(-1);
+    if (current?.options.timeZone === timeZone && current.options.workers === workers) return current;
+    const pool = new Pool({ timeZone, workers, onDeath: this.onDeath });
+    this.#pools.set(pool, 0);
+    return pool;
+  }
+
+  #sandbox(config: Config, compiled: readonly CompiledExit[], directory: Directory): NonNullable<LoadedSet["sandbox"]> {
+    const pool = this.#pool(config);
+    this.#pools.set(pool, (this.#pools.get(pool) ?? 0) + 1);
+    const { rightsFields, maxLength, denyPrefix, foreignGlobals, limits, isolation } = config;
+    const settings = { rightsFields, protected: config.protected, maxLength, denyPrefix, foreignGlobals };
+    const exits = compiled.map(({ code }) => ({
+      group: 0,
+      fresh: code.fresh,
+      warm: isolation === "auto" ? code.warm : null,
+    }));
+    return { pool, set: { id: ++lastSetId, directory, code: { settings, limits, exits } } };
+  }
+}

@@ -1,0 +1,39 @@
+import type { Config } from "../input/config.js";
+import { didYouMean, Findings, type Problem } from "../input/problems.js";
+import type { Directory } from "../rights/directory.js";
+import { quote } from "../rights/list.js";
+import type { Names } from "../rights/names.js";
+import type { Rules } from "../rights/rules.js";
+
+/** Searching a large directory for a similar name takes a while, so only so many names get a suggestion. */
+const MOST_SUGGESTIONS = 10;
+
+export function allNames(directory: Directory): string[] {
+  return [...directory.profileNames(), ...directory.positions(true).map((at) => directory.loginAt(at))];
+}
+
+/** Warns of names in the rules and in `protected` that the directory lacks. They stay on the lists. */
+export function unknownNames(config: Config, rules: Rules, names: Names): Problem[] {
+  let known: string[] | undefined;
+  let suggestions = 0;
+  const check = (spelling: string, line: () => number | undefined, findings: Findings) => {
+    const name = names.resolve(spelling);
+    if (name.kind !== "unknown") return;
+    known ??= allNames(names.directory);
+    const { text } = name.denies ?? name;
+    const hint = suggestions++ < MOST_SUGGESTIONS ? didYouMean(text, known, text.length > 4 ? 2 : 1) : "";
+    findings.warn(
+      line(),
+      `${quote(text)} is neither a login nor a profile in the directory.${hint || (/[,;]/.test(text) ? ' Separate names with "|".' : "")}`,
+    );
+  };
+  const inConfig = new Findings(config.file);
+  for (const [index, name] of config.protected.entries())
+    check(name, () => config.lineOf(["protected", index]), inConfig);
+  const inRules = new Findings(rules.all[0]?.file ?? "");
+  for (const { grants, line } of rules.all) {
+    for (const [name, ...rest] of grants)
+      if (typeof name === "string" && rest.length === 0) check(name, () => line, inRules);
+  }
+  return [...inConfig.settle(), ...inRules.settle()];
+}

@@ -1,0 +1,38 @@
+import type { CompiledExit } from "../exits/compile.js";
+import { checkHooks } from "../exits/hook-check.js";
+import type { Config } from "../input/config.js";
+import { type Problem, problemAt } from "../input/problems.js";
+import { failureOf, type Job } from "../sandbox/messages.js";
+import type { Answer } from "../sandbox/pool.js";
+import { exitError } from "./exit-error.js";
+import type { LoadedExit, LoadedSet } from "./loaded-set.js";
+
+/** Runs an exit's top level in the sandbox, on a document without fields, to see which hooks it defines. */
+export async function probeExit(
+  compiled: CompiledExit,
+  index: number,
+  sandbox: NonNullable<LoadedSet["sandbox"]>,
+  config: Config,
+): Promise<{ exit: LoadedExit | undefined; problems: Problem[] }> {
+  const now = Date.now();
+  const blank = { id: "", owner: "", currentUser: "", names: [], values: [], initial: [], workflow: [] };
+  const job: Job = {
+    ...blank,
+    steps: [[index, null]],
+    fileType: config.fileTypes[0] ?? "",
+    now,
+    today: config.calendar.dayOf(now),
+  };
+  const answer = await new Promise<Answer>((settle) => sandbox.pool.run(sandbox.set, job, 0, settle));
+  const result = "results" in answer ? answer.results[0] : answer;
+  if (result && "definitions" in result) {
+    const { hooks, problems } = checkHooks(compiled, result.definitions);
+    return { exit: { name: compiled.file, compiled, hooks, slow: compiled.obstacle ?? result.slow }, problems };
+  }
+  const failure = result && "failure" in result ? result.failure : failureOf("crash", "The sandbox gave no answer.");
+  const { file = compiled.file, line, message } = exitError(failure, compiled, config.limits);
+  return {
+    exit: undefined,
+    problems: [problemAt("error", file, line, failure.code === "crash" ? message : `The top level fails: ${message}`)],
+  };
+}

@@ -1,0 +1,151 @@
+import type { DocFile, LookUps } from "../../types/platform.js";
+import { docFileOf, scriptText } from "../guest/platform/doc-file.js";
+import { refuseWrite } from "../guest/platform/unavailable.js";
+import { type Document, fieldOf, textOf } from "../rights/document.js";
+import { linesOf, nameSet } from "../rights/list.js";
+import { type Listing, note, spellings } from "../rights/listing.js";
+import { appendLog } from "../rights/log.js";
+import type { BuildError, ErrorCode, Source } from "../rights/result.js";
+import { Refusal } from "../rights/result.js";
+import { faultOfSet, namesInField, RightsCore, type RightsScope } from "../rights/rights-core.js";
+import type { Built } from "./build.js";
+import type { LoadedSet } from "./loaded-set.js";
+import type { Workspace } from "./workspace.js";
+
+/** Why a `RightsGACL` object could not be made or could not build its list. It carries a result's `error`. */
+export class GaclError extends Error implements BuildError {
+  override readonly name = "GaclError";
+  readonly code: ErrorCode;
+  declare readonly file?: string;
+  declare readonly line?: number;
+
+  constructor({ message, code, ...place }: BuildError) {
+    super(message);
+    this.code = code;
+    Object.assign(this, place);
+  }
+}
+
+function orGaclError<T>(work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof Refusal ? new GaclError(error.toBuildError()) : error;
+  }
+}
+
+/** Follows the workspace through reloads. */
+class HostScope implements RightsScope {
+  initial: RightsScope["initial"];
+  workflow: RightsScope["workflow"];
+  lastBuilt: string[] | undefined;
+
+  constructor(
+    readonly workspace: Workspace,
+    readonly document: Document,
+    readonly now: number,
+  ) {}
+
+  get directory() {
+    return this.workspace.set.names.directory;
+  }
+  get settings() {
+    return this.workspace.set.settings;
+  }
+  get today() {
+    return this.settings.calendar.dayOf(this.now);
+  }
+  startingSet(which: "initial" | "workflow"): string[] {
+    return namesInField(this, this.settings.rightsFields[which]);
+  }
+  fieldText(name: string): string {
+    return textOf(fieldOf(this.document, name));
+  }
+  granted(): string[] {
+    const { rules, names } = this.workspace.set;
+    return spellings(orGaclError(() => rules.grant(this.document, this.today, names, [])));
+  }
+  built(): string[] | undefined {
+    return this.lastBuilt;
+  }
+}
+
+/** `RightsGACL` in a program: the same members as in an exit, and `createGACLString` runs the exits in the sandbox. */
+export class HostRights extends RightsCore {
+  readonly #scope: HostScope;
+  readonly #docFile: DocFile;
+
+  /** Throws a `GaclError` for an invalid document. */
+  constructor(workspace: Workspace, lookUps: LookUps, input: unknown, now: number) {
+    const document = orGaclError(() => workspace.set.checker.check(input));
+    const scope = new HostScope(workspace, document, now);
+    super(scope);
+    this.#scope = scope;
+    this.#docFile = docFileOf({
+      ...document,
+      today: scope.today,
+      field(name) {
+        const value = fieldOf(document, name);
+        return typeof value === "string" ? scriptText(value) : value;
+      },
+      fieldNames: () => document.layout.names,
+      findSystemUser: lookUps.findSystemUser,
+      warn: () => undefined,
+    });
+  }
+
+  get DocFile(): DocFile {
+    return this.#docFile;
+  }
+  set DocFile(_) {
+    refuseWrite("DocFile");
+  }
+  get DocFileID(): string {
+    return this.#scope.document.id;
+  }
+
+  async createGACLString(): Promise<string> {
+    const { workspace, document, now, today, settings } = this.#scope;
+    const fault = faultOfSet(this.RightsInitial, "RightsInitial") ?? faultOfSet(this.RightsWF, "RightsWF");
+    if (fault !== undefined) this.#reject({ code: "invalid_result", message: fault });
+    // What was stored never leaves the workflow list, even if this one list is to be built without it.
+    const stored = this.#scope.startingSet("workflow");
+    const given = Object.keys(this.RightsWF);
+    const startOn = ({ names }: LoadedSet) => {
+      const listing = (texts: readonly string[], source: Source): Listing => {
+        const all: Listing = new Map();
+        for (const text of texts) if (text.trim() !== "") note(all, names.resolve(text), source);
+        return all;
+      };
+      const granted = listing(Object.keys(this.RightsInitial), { type: "rule", at: settings.rightsFields.initial });
+      return {
+        document,
+        now,
+        today,
+        granted,
+        workflow: listing(given, { type: "workflow", at: settings.rightsFields.workflow }),
+        warnings: [],
+      };
+    };
+    const { result, set } = await new Promise<Built>((resolve, reject) =>
+      workspace.buildFrom(startOn, (built) => (built instanceof Error ? reject(built) : resolve(built))),
+    );
+    this.Log = appendLog(this.Log, result.log);
+    if (!result.ok) this.#reject(result.error);
+
+    const { rights, workflow } = set.settings.rightsFields;
+    const everyone = [...stored, ...linesOf(result.fields[workflow] ?? ""), ...Object.keys(this.RightsWF)];
+    this.RightsWF = nameSet(everyone.map((name) => set.names.resolve(name).text));
+    this.Result = true;
+    this.Error = "";
+    const text = result.fields[rights] ?? "";
+    this.#scope.lastBuilt = linesOf(text);
+    return text;
+  }
+
+  #reject(error: BuildError): never {
+    this.Result = false;
+    this.Error = error.message;
+    throw new GaclError(error);
+  }
+}

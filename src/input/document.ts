@@ -1,0 +1,169 @@
+import type { Document, FieldLayout, FieldType, FieldValue } from "../rights/document.js";
+import { LIMITS, megabytes } from "../rights/limits.js";
+import { fieldKey, nameKey, quote } from "../rights/list.js";
+import type { Notation } from "../rights/notation.js";
+import { Refusal, type Warning } from "../rights/result.js";
+import type { Config } from "./config.js";
+import { typedValue, ValueFault } from "./field-value.js";
+import { TOO_LARGE } from "./lines.js";
+import { didYouMean } from "./problems.js";
+import { isName, isRecord, NAME_RULE } from "./schema.js";
+
+/** A document as a program or a file gives it. */
+export interface DocumentInput {
+  id: string | number;
+  fileType: string;
+  /** Joins the workflow list. */
+  owner?: string | null | undefined;
+  /** What exits see as `context.currentUser`. */
+  currentUser?: string | null | undefined;
+  /** The logins and profiles that the document now goes to. They join the workflow list. */
+  forwardTo?: string | readonly string[] | null | undefined;
+  /** The document's fields, with the three rights fields as last stored. */
+  fields?: Readonly<Record<string, unknown>> | null | undefined;
+}
+
+const KEYS = ["id", "fileType", "owner", "currentUser", "forwardTo", "fields"];
+const REMEMBERED_LAYOUTS = 16;
+
+interface TypedLayout extends FieldLayout {
+  types: (FieldType | undefined)[];
+  /** Where the three rights fields are. */
+  lists: number[];
+}
+
+function invalid(message: string): never {
+  throw new Refusal("invalid_document", message);
+}
+
+/** The id to report a document under, even one that is refused. */
+export function idOf(input: unknown): string {
+  const id = isRecord(input) ? input.id : undefined;
+  return typeof id === "string" ? id.slice(0, LIMITS.nameChars) : typeof id === "number" ? `${id}` : "";
+}
+
+function nameIn(value: unknown, key: string): string {
+  const name = typeof value === "string" ? value.trim() : Number.isSafeInteger(value) ? `${value}` : undefined;
+  return name !== undefined && isName(name) ? name : invalid(`"${key}" ${NAME_RULE}.`);
+}
+
+function isBlank(value: unknown): boolean {
+  return value === undefined || value === null || (typeof value === "string" && value.trim() === "");
+}
+
+function strayKey(key: string): Warning {
+  const hint = didYouMean(key, KEYS, key.length > 4 ? 2 : 0);
+  if (hint !== "") invalid(`The key ${quote(key)} is unknown.${hint}`);
+  return {
+    code: "unknown_key",
+    message: `The key ${quote(key)} is passed over. If it is a field, put it in "fields".`,
+  };
+}
+
+/** Checks documents against one configuration, and gives their values their types. */
+export class DocumentChecker {
+  readonly #fileTypes: Map<string, string>;
+  readonly #fieldTypes: Map<string, FieldType>;
+  readonly #rightsKeys: string[];
+  readonly #layouts: TypedLayout[] = [];
+
+  constructor(private readonly config: Pick<Config, "fileTypes" | "fieldTypes" | "rightsFields" | "calendar">) {
+    this.#fileTypes = new Map(config.fileTypes.map((name) => [nameKey(name), name]));
+    this.#fieldTypes = new Map(Object.entries(config.fieldTypes).map(([name, type]) => [fieldKey(name), type]));
+    this.#rightsKeys = Object.values(config.rightsFields).map(fieldKey);
+  }
+
+  /** Throws a `Refusal`. `notationOf` tells how the document's file writes a field. */
+  check(input: unknown, notationOf?: (field: string) => Notation): Document {
+    if (!isRecord(input))
+      invalid('A document must be an object like { "id": "INV-1", "fileType": "Invoice", "fields": {} }.');
+    const warnings: Warning[] = [];
+    for (const key of Object.keys(input)) if (!KEYS.includes(key)) warnings.push(strayKey(key));
+    if (isBlank(input.id)) invalid('The document has no "id". Give it one.');
+    const id = nameIn(input.id, "id");
+    const fileType = this.#fileType(input.fileType);
+
+    const targets = isBlank(input.forwardTo)
+      ? []
+      : Array.isArray(input.forwardTo)
+        ? input.forwardTo
+        : [input.forwardTo];
+    const fields = input.fields ?? {};
+    if (!isRecord(fields) || fields instanceof Map) invalid('"fields" must be an object like { "Principal": "1000" }.');
+    const layout = this.#layout(Object.keys(fields));
+    const notations = notationOf && layout.names.map(notationOf);
+    return {
+      id: typeof input.id === "string" ? input.id : id,
+      fileType,
+      owner: isBlank(input.owner) ? "" : nameIn(input.owner, "owner"),
+      currentUser: isBlank(input.currentUser) ? "" : nameIn(input.currentUser, "currentUser"),
+      forwardTo: targets.map((target: unknown) => nameIn(target, "forwardTo")),
+      layout,
+      values: this.#values(Object.values(fields), layout, notations),
+      notations,
+      warnings,
+    };
+  }
+
+  #fileType(given: unknown): string {
+    const known = typeof given === "string" ? this.#fileTypes.get(nameKey(given)) : undefined;
+    if (known !== undefined) return known;
+    const all = this.config.fileTypes.join(", ");
+    if (typeof given !== "string" || isBlank(given)) invalid(`The document has no "fileType". Give one of: ${all}.`);
+    invalid(
+      `The file type ${quote(given)} is not one of: ${all}. Correct it, or add it to "fileTypes" in the configuration.`,
+    );
+  }
+
+  #values(given: unknown[], layout: TypedLayout, notations: Notation[] | undefined): FieldValue[] {
+    let size = 0;
+    const values = given.map((raw, index) => {
+      try {
+        const value = typedValue(raw, layout.types[index], this.config.calendar, notations?.[index]);
+        if (typeof value === "string") size += value.length;
+        if (size > LIMITS.documentBytes) invalid(TOO_LARGE);
+        return value;
+      } catch (error) {
+        if (!(error instanceof ValueFault)) throw error;
+        return invalid(`Field ${quote(layout.names[index] ?? "")}: ${error.message}.`);
+      }
+    });
+    for (const index of layout.lists) {
+      const [raw, value] = [given[index], values[index]];
+      const isList =
+        raw === null ||
+        raw === undefined ||
+        typeof raw === "string" ||
+        (Array.isArray(raw) && raw.every((name) => typeof name === "string"));
+      if (!isList)
+        invalid(`Field ${quote(layout.names[index] ?? "")}: a rights field holds text, with one name on each line.`);
+      if (typeof value === "string" && value.length > LIMITS.listChars) {
+        invalid(
+          `Field ${quote(layout.names[index] ?? "")}: the list is longer than the limit of ${megabytes(LIMITS.listChars)}.`,
+        );
+      }
+    }
+    return values;
+  }
+
+  #layout(names: string[]): TypedLayout {
+    const known = this.#layouts.find(
+      (layout) => layout.names.length === names.length && layout.names.every((name, index) => name === names[index]),
+    );
+    if (known) return known;
+    const keys = names.map(fieldKey);
+    const indexByKey = new Map<string, number>();
+    for (const [index, key] of keys.entries()) {
+      const twin = indexByKey.get(key);
+      if (twin !== undefined)
+        invalid(
+          `The fields ${quote(names[twin] ?? "")} and ${quote(names[index] ?? "")} are the same; case and spaces do not count. Keep one.`,
+        );
+      indexByKey.set(key, index);
+    }
+    const lists = this.#rightsKeys.flatMap((key) => indexByKey.get(key) ?? []);
+    const layout = { names, indexByKey, types: keys.map((key) => this.#fieldTypes.get(key)), lists };
+    if (this.#layouts.unshift(layout) > REMEMBERED_LAYOUTS) this.#layouts.pop();
+    return layout;
+  }
+}

@@ -1,0 +1,57 @@
+import { closeSync, constants, createReadStream, fstatSync, openSync, readFileSync } from "node:fs";
+import { megabytes } from "../rights/limits.js";
+import { LoadError, messageOf, refuse } from "./problems.js";
+
+const FAULTS: Record<string, string> = {
+  EACCES: "Permission is denied. Check the owner and the mode.",
+  EPERM: "Permission is denied. Check the owner and the mode.",
+  EISDIR: "This is a folder, not a file.",
+  ENOTDIR: "A part of this path is a file where a folder is needed.",
+  ELOOP: "This link leads back to itself.",
+  ENOSPC: "The disk is full.",
+  EROFS: "The file system is read-only.",
+};
+
+export function codeOf(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+/** Throws a file system's error as a `LoadError`. `ifMissing` says what to do about a file that does not exist. */
+export function refuseFile(file: string, error: unknown, ifMissing = "Check the path."): never {
+  if (error instanceof LoadError) throw error;
+  const code = codeOf(error);
+  refuse(
+    file,
+    undefined,
+    code === "ENOENT" ? `This does not exist. ${ifMissing}` : (FAULTS[code ?? ""] ?? messageOf(error)),
+  );
+}
+
+/** Reads a file whole. One past `mostBytes` is refused unread. */
+export function readBytes(path: string, file: string, mostBytes: number, ifMissing?: string): Buffer {
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+    const stats = fstatSync(descriptor);
+    if (!stats.isFile() && !stats.isDirectory()) refuse(file, undefined, "This is not a regular file.");
+    if (stats.size > mostBytes)
+      refuse(
+        file,
+        undefined,
+        `The file is larger than the limit of ${megabytes(mostBytes)}. Split it, or make it smaller.`,
+      );
+    return readFileSync(descriptor);
+  } catch (error) {
+    return refuseFile(file, error, ifMissing);
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+}
+
+export async function* readChunks(path: string, file: string, ifMissing?: string): AsyncGenerator<Buffer> {
+  try {
+    yield* createReadStream(path);
+  } catch (error) {
+    refuseFile(file, error, ifMissing);
+  }
+}

@@ -1,0 +1,79 @@
+import {
+  findNodeAtLocation,
+  getNodeValue,
+  type Node,
+  type ParseError,
+  parseTree,
+  printParseErrorCode,
+} from "jsonc-parser";
+import { quote } from "../rights/list.js";
+import { messageOf, refuse } from "./problems.js";
+import { lineAt } from "./text.js";
+
+export type Path = readonly PropertyKey[];
+
+const SYNTAX: Record<string, string> = {
+  InvalidSymbol: "this is no JSON value; put text in double quotes",
+  PropertyNameExpected: "a key in double quotes is needed",
+  ValueExpected: "a value is missing",
+  ColonExpected: "a colon is missing",
+  CommaExpected: "a comma is missing before this",
+  CloseBraceExpected: 'a "}" is missing',
+  CloseBracketExpected: 'a "]" is missing',
+  EndOfFileExpected: "there is more after the end; check the brackets",
+  InvalidCommentToken: "comments are not allowed here",
+  UnexpectedEndOfString: "a quotation mark is missing",
+  InvalidEscapeCharacter: "a backslash must be written twice",
+};
+
+function treeOf(
+  text: string,
+  lenient: boolean,
+): { tree: Node | undefined; fault: { line: number; message: string } | undefined } {
+  const errors: ParseError[] = [];
+  try {
+    const tree = parseTree(text, errors, { allowTrailingComma: lenient, disallowComments: !lenient });
+    const [first] = errors;
+    if (!first) return { tree, fault: undefined };
+    const code = printParseErrorCode(first.error);
+    const line = lineAt(text, first.offset);
+    const column = first.offset - text.lastIndexOf("\n", first.offset - 1);
+    return { tree, fault: { line, message: `Not valid JSON at column ${column}: ${SYNTAX[code] ?? code}.` } };
+  } catch (error) {
+    if (error instanceof RangeError)
+      return { tree: undefined, fault: { line: 1, message: "The JSON is nested too deeply." } };
+    throw error;
+  }
+}
+
+/** Where and why `JSON.parse` threw. Its own message would quote the text, which may be a field's value. */
+export function syntaxFault(text: string, error: unknown): { line: number; message: string } {
+  return treeOf(text, false).fault ?? { line: 1, message: `Not valid JSON: ${messageOf(error)}` };
+}
+
+function refuseRepeatedKeys(node: Node, text: string, file: string): void {
+  const seen = new Set<unknown>();
+  for (const child of node.children ?? []) {
+    const key: unknown = node.type === "object" ? child.children?.[0]?.value : undefined;
+    if (typeof key === "string" && seen.has(key))
+      refuse(file, lineAt(text, child.offset), `The key ${quote(key)} stands twice. Keep one.`);
+    seen.add(key);
+    refuseRepeatedKeys(child, text, file);
+  }
+}
+
+/** Reads JSON that people edit: comments and trailing commas are allowed, and every value can name its line. */
+export function parseJsonFile(text: string, file: string): { value: unknown; lineOf: (path: Path) => number } {
+  if (text.trim() === "") refuse(file, undefined, "The file is empty. It needs a JSON object, at least {}.");
+  const { tree, fault } = treeOf(text, true);
+  if (fault || !tree) refuse(file, fault?.line, fault?.message ?? "The file holds no JSON value.");
+  refuseRepeatedKeys(tree, text, file);
+  const lineOf = (path: Path): number => {
+    const node = findNodeAtLocation(
+      tree,
+      path.filter((step) => typeof step !== "symbol"),
+    );
+    return node ? lineAt(text, node.offset) : lineOf(path.slice(0, -1));
+  };
+  return { value: getNodeValue(tree), lineOf };
+}

@@ -1,0 +1,10 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+/** The installed package's folder. This file lies two levels down, both as a source and inside a built chunk. */
+export const packageRoot = fileURLToPath(new URL("../../", import.meta.url));
+
+export function packageVersion(): string {
+  return (JSON.parse(readFileSync(join(packageRoot, "package.json"), "utf8")) as { version: string }).version;
+}

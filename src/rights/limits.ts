@@ -1,0 +1,17 @@
+const MB = 1024 * 1024;
+
+/** Fixed limits on input and output. Past one of them the answer is a refusal that names it. */
+export const LIMITS = {
+  documentBytes: 8 * MB,
+  documentDepth: 32,
+  sourceBytes: 2 * MB,
+  listChars: MB,
+  logChars: 64 * 1024,
+  nameChars: 1024,
+  users: 200_000,
+  rules: 100_000,
+} as const;
+
+export function megabytes(bytes: number): string {
+  return `${bytes / MB} MB`;
+}

@@ -1,0 +1,67 @@
+// This file also runs inside the isolate, where a regular expression would overwrite the exit's `RegExp.$1`.
+
+export const LINE_BREAK = "\r\n";
+
+/** The `{ name: name }` form in which scripts see a list. */
+export type NameSet = Record<string, string>;
+
+/** Two names are the same if their keys are: case, outer spaces and Unicode composition do not count. */
+export function nameKey(name: string): string {
+  return name.trim().normalize("NFC").toLowerCase();
+}
+
+/** As `nameKey`, and the header `Cost Center` also finds the field `CostCenter`. */
+export function fieldKey(name: string): string {
+  return nameKey(name).replaceAll(" ", "");
+}
+
+/** The trimmed, non-empty lines of a text with any line ends. */
+export function linesOf(text: string): string[] {
+  const lines: string[] = [];
+  let start = 0;
+  for (let at = 0; at <= text.length; at++) {
+    const code = at === text.length ? 10 : text.charCodeAt(at);
+    if (code !== 10 && code !== 13) continue;
+    const line = at > start ? text.slice(start, at).trim() : "";
+    if (line !== "") lines.push(line);
+    start = at + 1;
+  }
+  return lines;
+}
+
+/** The text form that DOCUMENTS stores: a line break around every name, or `""` for nobody. */
+export function listText(names: readonly string[]): string {
+  return names.length === 0 ? "" : LINE_BREAK + names.join(LINE_BREAK) + LINE_BREAK;
+}
+
+export function withoutDuplicates(names: readonly string[]): string[] {
+  const seen = new Set<string>();
+  return names.filter((name) => seen.size !== seen.add(nameKey(name)).size);
+}
+
+/** Line breaks and other control characters, none of which a name may hold. */
+export function hasControlCharacter(text: string): boolean {
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code < 32 || (code >= 127 && code < 160) || code === 0x2028 || code === 0x2029) return true;
+  }
+  return false;
+}
+
+/** Adds a name, also one like `__proto__` that a plain assignment would not store. */
+export function putName(set: NameSet, name: string): void {
+  if (name in set) {
+    Object.defineProperty(set, name, { value: name, writable: true, enumerable: true, configurable: true });
+  } else set[name] = name;
+}
+
+export function nameSet(names: readonly string[]): NameSet {
+  const set: NameSet = {};
+  for (const name of names) putName(set, name);
+  return set;
+}
+
+/** A user's text for a message: quoted, on one line, and short. */
+export function quote(text: string, most = 80): string {
+  return JSON.stringify(text.length > most ? `${text.slice(0, most)}…` : text);
+}

@@ -1,0 +1,147 @@
+import type { Condition, Line, Range, Scale, ValueKey } from "./condition.js";
+
+/** An indexed item is filed once for each combination of its alternatives, up to this many. */
+const MOST_PATHS = 256;
+
+interface Span<T> {
+  min: number;
+  max: number;
+  /** The highest `max` in the half of the sorted list of which this span is the middle. */
+  reach: number;
+  item: T;
+}
+
+interface Branch<T> {
+  column: number;
+  exact: Map<ValueKey, Node<T>>;
+  prefixes: Map<string, Node<T>>;
+  prefixLengths: number[];
+}
+
+interface Node<T> {
+  items: T[];
+  branches: Branch<T>[];
+  ranges: { column: number; scale: Scale; spans: Span<T>[] }[];
+}
+
+type Step = { exact: ValueKey } | { prefix: string };
+
+function newNode<T>(): Node<T> {
+  return { items: [], branches: [], ranges: [] };
+}
+
+/** The ways into a condition, one of which every value that could pass it takes. Undefined if there are none such. */
+function stepsOf({ negated, tests }: Condition): Step[] | undefined {
+  const steps: Step[] = [];
+  for (const test of tests) {
+    if (test.kind === "equals") steps.push(...[...test.keys, ...test.doubtful].map((exact) => ({ exact })));
+    else if (test.kind === "pattern" && test.parts[0]) steps.push({ prefix: test.parts[0] });
+    else return undefined;
+  }
+  return negated ? undefined : steps;
+}
+
+function childOf<T>(node: Node<T>, column: number, step: Step): Node<T> {
+  let branch = node.branches.find((known) => known.column === column);
+  if (!branch) {
+    branch = { column, exact: new Map(), prefixes: new Map(), prefixLengths: [] };
+    node.branches.push(branch);
+  }
+  const child = ("exact" in step ? branch.exact.get(step.exact) : branch.prefixes.get(step.prefix)) ?? newNode<T>();
+  if ("exact" in step) branch.exact.set(step.exact, child);
+  else {
+    branch.prefixes.set(step.prefix, child);
+    if (!branch.prefixLengths.includes(step.prefix.length)) branch.prefixLengths.push(step.prefix.length);
+  }
+  return child;
+}
+
+function settleReach<T>(spans: Span<T>[], from: number, to: number): number {
+  const middle = (from + to) >>> 1;
+  const span = from < to ? spans[middle] : undefined;
+  if (!span) return Number.NEGATIVE_INFINITY;
+  span.reach = Math.max(span.max, settleReach(spans, from, middle), settleReach(spans, middle + 1, to));
+  return span.reach;
+}
+
+function collectSpans<T>(spans: Span<T>[], from: number, to: number, position: number, found: T[]): void {
+  const middle = (from + to) >>> 1;
+  const span = from < to ? spans[middle] : undefined;
+  if (!span || span.reach < position) return;
+  collectSpans(spans, from, middle, position, found);
+  if (span.min > position) return;
+  if (position <= span.max) found.push(span.item);
+  collectSpans(spans, middle + 1, to, position, found);
+}
+
+/**
+ * Narrows a table to the rules that a document could meet, so that its cost does not grow with the table: a tree over
+ * the cells that ask for a value or a prefix, and at each node an interval tree over one range of each rule.
+ * It may name a rule that does not apply, or one twice. It never leaves out one that applies or is in doubt.
+ */
+export class RuleIndex<T extends { conditions: Condition[] }> {
+  readonly #root = newNode<T>();
+
+  constructor(items: readonly T[]) {
+    const lists = new Set<Span<T>[]>();
+    for (const item of items) this.#file(item, lists);
+    for (const spans of lists) {
+      spans.sort((a, b) => (a.min < b.min ? -1 : Number(a.min > b.min)));
+      settleReach(spans, 0, spans.length);
+    }
+  }
+
+  candidates(linesAt: (column: number) => readonly Line[] | undefined): T[] {
+    const found: T[] = [];
+    const nodes = [this.#root];
+    const enter = (node: Node<T> | undefined) => {
+      if (node && !nodes.includes(node)) nodes.push(node);
+    };
+    for (const { items, branches, ranges } of nodes) {
+      for (const item of items) found.push(item);
+      for (const { column, exact, prefixes, prefixLengths } of branches) {
+        for (const line of linesAt(column) ?? []) {
+          for (const key of line.keys) enter(exact.get(key));
+          for (const length of prefixLengths) enter(prefixes.get(line.text.slice(0, length)));
+        }
+      }
+      for (const { column, scale, spans } of ranges) {
+        const lines = linesAt(column) ?? [];
+        if (lines.length === 0) continue;
+        const positions = lines.length === 1 ? (lines[0]?.positions(scale) ?? []) : [];
+        if (positions.length === 0) for (const { item } of spans) found.push(item);
+        for (const position of positions) collectSpans(spans, 0, spans.length, position, found);
+      }
+    }
+    return found;
+  }
+
+  #file(item: T, lists: Set<Span<T>[]>): void {
+    let nodes = [this.#root];
+    let narrowest: { column: number; range: Range } | undefined;
+    for (const condition of item.conditions) {
+      const { column, negated, tests } = condition;
+      const steps = stepsOf(condition);
+      const [range] = tests;
+      if (steps && (nodes.length === 1 || nodes.length * steps.length <= MOST_PATHS)) {
+        nodes = nodes.flatMap((node) => steps.map((step) => childOf(node, column, step)));
+      } else if (!negated && tests.length === 1 && range?.kind === "range") {
+        if (!narrowest || Number.isFinite(range.max - range.min)) narrowest = { column, range };
+      }
+    }
+    for (const node of nodes) {
+      if (!narrowest) {
+        node.items.push(item);
+        continue;
+      }
+      const { column, range } = narrowest;
+      let list = node.ranges.find((known) => known.column === column && known.scale === range.scale);
+      if (!list) {
+        list = { column, scale: range.scale, spans: [] };
+        node.ranges.push(list);
+        lists.add(list.spans);
+      }
+      list.spans.push({ min: range.min, max: range.max, reach: range.max, item });
+    }
+  }
+}

@@ -1,0 +1,60 @@
+/**
+ * A read-only hash table made of two strings. Strings cannot be changed and belong to no V8 context, so one copy
+ * serves every exit in an isolate: a look-up never leaves the isolate, and leaves nothing behind for the next call.
+ */
+export interface StringTable {
+  /** One `key TAB value LF` line for each entry, in the order given. */
+  lines: string;
+  /** Open addressing. A slot is the offset of a line plus one, in printable base-64 digits; zero is free. */
+  slots: string;
+}
+
+const DIGITS = 5;
+const ZERO = 48;
+
+function hash(key: string): number {
+  let value = 0x811c9dc5;
+  for (let at = 0; at < key.length; at++) value = Math.imul(value ^ key.charCodeAt(at), 0x01000193);
+  return value ^ (value >>> 15);
+}
+
+/** Keys must be distinct and hold no tab or line feed; values hold no line feed. */
+export function packTable(entries: readonly (readonly [key: string, value: string])[]): StringTable {
+  const size = 2 ** Math.ceil(Math.log2(entries.length * 2 + 1));
+  const offsets = new Uint32Array(size);
+  let offset = 0;
+  const lines = entries.map(([key, value]) => {
+    let slot = hash(key) & (size - 1);
+    while (offsets[slot] !== 0) slot = (slot + 1) & (size - 1);
+    offsets[slot] = offset + 1;
+    offset += key.length + value.length + 2;
+    return `${key}\t${value}\n`;
+  });
+  const slots = Array.from(offsets, (at) => {
+    const digit = (shift: number) => ZERO + ((at >>> shift) & 63);
+    return String.fromCharCode(digit(24), digit(18), digit(12), digit(6), digit(0));
+  });
+  return { lines: lines.join(""), slots: slots.join("") };
+}
+
+/** The offset in `lines` at which the key's value starts, or -1. */
+export function findValue({ lines, slots }: StringTable, key: string): number {
+  const mask = slots.length / DIGITS - 1;
+  for (let slot = hash(key) & mask; ; slot = (slot + 1) & mask) {
+    let line = 0;
+    for (let digit = 0; digit < DIGITS; digit++) line = (line << 6) | (slots.charCodeAt(slot * DIGITS + digit) - ZERO);
+    if (line-- === 0) return -1;
+    const tab = lines.indexOf("\t", line);
+    if (tab - line === key.length && lines.startsWith(key, line)) return tab + 1;
+  }
+}
+
+export function valueAt({ lines }: StringTable, offset: number): string {
+  return lines.slice(offset, lines.indexOf("\n", offset));
+}
+
+/** The offset of the value after the one at `offset` (the first, for -1), or -1 past the end. */
+export function nextValue({ lines }: StringTable, offset: number): number {
+  const tab = lines.indexOf("\t", offset < 0 ? 0 : lines.indexOf("\n", offset));
+  return tab < 0 ? -1 : tab + 1;
+}

@@ -1,0 +1,32 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { join } from "node:path";
+import { findRuntime } from "../../runtime/locate.js";
+import { packageRoot } from "../input/package.js";
+import { refuse } from "../input/problems.js";
+
+/** Starts a sandbox process: a Node that fits isolated-vm, with an empty environment, that can read only its own code. */
+export function launch(timeZone: string): ChildProcess {
+  const runtime = findRuntime(packageRoot);
+  if (!runtime) {
+    refuse(
+      "gacl-host",
+      undefined,
+      `Exits need Node 24 or 26 with isolated-vm, and this is Node ${process.versions.node}. Run "npx gacl setup" once: it installs a private copy inside the package.`,
+    );
+  }
+  const code = join(packageRoot, "dist", "worker");
+  const flags = [
+    "--no-node-snapshot",
+    "--no-warnings",
+    "--permission",
+    "--allow-addons",
+    "--allow-worker",
+    ...[code, runtime.engine].map((path) => `--allow-fs-read=${path}`),
+  ];
+  return spawn(runtime.node, [...flags, join(code, "main.js"), runtime.engine, `${process.pid}`], {
+    cwd: code,
+    env: { TZ: timeZone },
+    stdio: ["pipe", "pipe", "pipe", "pipe"],
+    windowsHide: true,
+  });
+}

@@ -1,0 +1,119 @@
+import * as z from "zod/mini";
+import type { Bindings, GuestSettings } from "../guest/protocol.js";
+import type { FieldValue } from "../rights/document.js";
+import type { Hook } from "../rights/draft.js";
+import { LIMITS } from "../rights/limits.js";
+
+// From the host to a sandbox process.
+
+export interface ExitCode {
+  /** Exits of one group share an isolate. */
+  group: number;
+  /** A script whose value is the guest's `Program`. */
+  fresh: string;
+  /** The same with its writes checked, if it can run in a warm context at all. */
+  warm: ({ code: string } & Bindings) | null;
+}
+
+export interface SetCode {
+  settings: GuestSettings;
+  limits: { timeMs: number; memoryMb: number };
+  exits: ExitCode[];
+}
+
+/** An exit, by its index in the set, and its hook. Without a hook, the answer is what the exit defines. */
+export type Step = [exit: number, hook: Hook | null];
+
+/** One document's whole chain of exits. */
+export interface Job {
+  steps: readonly Step[];
+  id: string;
+  fileType: string;
+  owner: string;
+  currentUser: string;
+  now: number;
+  today: string;
+  names: readonly string[];
+  values: readonly FieldValue[];
+  initial: readonly string[];
+  workflow: readonly string[];
+}
+
+/** `careful` has the process announce each step first, so that even a sudden death can be traced to one. */
+export type Order = [ticket: number, set: number, job: Job, careful?: true];
+
+export type HostMessage =
+  /** The directory's strings follow, each as a frame of its own. */
+  | { type: "directory"; directory: number }
+  | { type: "load"; set: number; directory: number; code: SetCode }
+  | { type: "unload"; set: number }
+  | { type: "jobs"; orders: Order[] }
+  /** After a slow job a process passes over the jobs it holds, which the host has taken back, until this. */
+  | { type: "resume" };
+
+// From an isolate, and from its process. Both are checked on arrival.
+
+const upTo = (most: number) => z.string().check(z.maxLength(most));
+const list = z.optional(upTo(LIMITS.listChars + LIMITS.nameChars));
+const log = upTo(LIMITS.logChars + 100);
+const reasons = z.optional(z.array(z.tuple([upTo(LIMITS.nameChars), upTo(2 * LIMITS.nameChars)])));
+const members = z.array(upTo(100)).check(z.maxLength(5000));
+
+const reportSchema = z.object({
+  appended: list,
+  list,
+  initial: list,
+  workflow: list,
+  grants: reasons,
+  revokes: reasons,
+  log: z.optional(log),
+  warnings: z.optional(z.array(upTo(1000)).check(z.maxLength(20))),
+});
+const definitionsSchema = z.object({ hooks: z.array(z.enum(["before", "after"])), members, misplaced: members });
+const failure = { message: upTo(4000), stack: upTo(8000), log };
+
+export const outputSchema = z.union([
+  z.object({ report: reportSchema, kept: z.optional(z.string()) }),
+  z.object({ slow: upTo(1000) }),
+  z.object({ failure: z.object({ code: z.enum(["exception", "memory", "invalid_result"]), ...failure }) }),
+  z.object({ definitions: definitionsSchema }),
+]);
+
+const failureSchema = z.object({
+  code: z.enum(["exception", "memory", "invalid_result", "timeout", "crash"]),
+  ...failure,
+});
+export type Failure = z.output<typeof failureSchema>;
+
+/** `slow` says why the step needed a fresh context although a warm one was tried. */
+const timing = { ms: z.number(), slow: z.optional(upTo(1000)) };
+const stepResultSchema = z.union([
+  z.object({ ...timing, report: reportSchema }),
+  z.object({ ...timing, failure: failureSchema }),
+  z.object({ ...timing, definitions: definitionsSchema }),
+]);
+export type StepResult = z.output<typeof stepResultSchema>;
+
+export const workerMessageSchema = z.discriminatedUnion("type", [
+  z.object({ type: z.literal("ready") }),
+  /** One result for each step, up to the first that fails. */
+  z.object({ type: z.literal("answers"), answers: z.array(z.tuple([z.number(), z.array(stepResultSchema)])) }),
+  /** The process has grown, and ends now. */
+  z.object({ type: z.literal("retire") }),
+]);
+export type WorkerMessage = z.output<typeof workerMessageSchema>;
+
+/** On a pipe of their own, since the watchdog must speak while the process is stuck. */
+export const noticeSchema = z.object({
+  /** `slow`: the job holds the process up. `step`: it is now at this step. The others: the process is being killed. */
+  type: z.enum(["slow", "step", "timeout", "memory"]),
+  ticket: z.number(),
+  step: z.number(),
+});
+export type Notice = z.output<typeof noticeSchema>;
+
+export const NOTICE_FD = 3;
+
+export function failureOf(code: Failure["code"], message = "", stack = ""): Failure {
+  return { code, message, stack, log: "" };
+}

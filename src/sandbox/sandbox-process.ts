@@ -1,0 +1,171 @@
+import type { ChildProcess } from "node:child_process";
+import type { Socket } from "node:net";
+import { type Directory, TABLES } from "../rights/directory.js";
+import { encodeFrames, FrameReader } from "./frames.js";
+import { launch } from "./launch.js";
+import {
+  type HostMessage,
+  NOTICE_FD,
+  type Notice,
+  noticeSchema,
+  type Order,
+  type SetCode,
+  type StepResult,
+  workerMessageSchema,
+} from "./messages.js";
+
+/** Exits, settings and directory as a sandbox process needs them. */
+export interface SandboxSet {
+  id: number;
+  code: SetCode;
+  directory: Directory;
+}
+
+/** Why a process ended. */
+export interface Death {
+  /** `unborn`: it never got ready. `outside`: something else killed it. `limit`: its watchdog did. */
+  cause: "retired" | "limit" | "outside" | "outOfMemory" | "crash" | "unborn";
+  /** The last that it said of a job. */
+  notice: Notice | undefined;
+  detail: string;
+}
+
+export interface ProcessEvents {
+  ready(): void;
+  answer(ticket: number, results: StepResult[]): void;
+  slow(ticket: number): void;
+  died(death: Death): void;
+}
+
+const MOST_MESSAGE_BYTES = 128 * 1024 * 1024;
+const OUT_OF_MEMORY = /is_heap_oom|out of memory|invalid size error|invalid array length|invalid table size|bad_alloc/i;
+
+const directoryIds = new WeakMap<Directory, number>();
+let lastDirectoryId = 0;
+
+function idOf(directory: Directory): number {
+  if (!directoryIds.has(directory)) directoryIds.set(directory, ++lastDirectoryId);
+  return directoryIds.get(directory) as number;
+}
+
+/** The host's end of one sandbox process. A process that says anything out of form is killed. */
+export class SandboxProcess {
+  isReady = false;
+  /** Seconds since it last said anything, counted by the pool. */
+  silentSeconds = 0;
+  readonly ended: Promise<void>;
+  readonly #child: ChildProcess;
+  readonly #sets = new Map<number, Directory>();
+  #notice: Notice | undefined;
+  #cause: Death["cause"] | undefined;
+  #stderr = "";
+
+  constructor(timeZone: string, events: ProcessEvents) {
+    const child = launch(timeZone);
+    this.#child = child;
+    const frames = new FrameReader(MOST_MESSAGE_BYTES);
+    this.#listen(1, (chunk) => {
+      for (const text of frames.read(chunk)) {
+        const message = workerMessageSchema.parse(JSON.parse(text));
+        if (message.type === "answers") for (const [ticket, results] of message.answers) events.answer(ticket, results);
+        else if (message.type === "retire") this.#cause = "retired";
+        else {
+          this.isReady = true;
+          events.ready();
+        }
+      }
+    });
+    let partial = "";
+    this.#listen(NOTICE_FD, (chunk) => {
+      const lines = (partial + chunk).split("\n");
+      partial = (lines.pop() ?? "").slice(0, 1000);
+      for (const line of lines) {
+        this.#notice = noticeSchema.parse(JSON.parse(line));
+        if (this.#notice.type === "slow") events.slow(this.#notice.ticket);
+        else if (this.#notice.type !== "step") this.#cause = "limit";
+      }
+    });
+    this.#listen(2, (chunk) => this.#hear(`${chunk}`));
+    // A write to a process that has died fails here. Its death is reported below.
+    child.stdin?.on("error", () => undefined);
+    child.on("error", (error) => this.#hear(error.message));
+    this.ended = new Promise((resolve) => {
+      child.on("close", (status, signal) => {
+        const killed = signal === "SIGKILL" ? "outside" : undefined;
+        const cause =
+          this.#cause ??
+          killed ??
+          (!this.isReady ? "unborn" : OUT_OF_MEMORY.test(this.#stderr) ? "outOfMemory" : "crash");
+        const said = this.#stderr.split("\n").find((line) => /error|fatal/i.test(line)) ?? this.#stderr;
+        events.died({
+          cause,
+          notice: this.#notice,
+          detail: `${signal ?? `exit status ${status}`}${said && `: ${said.trim().slice(0, 300)}`}`,
+        });
+        resolve();
+      });
+    });
+  }
+
+  get pid(): number | undefined {
+    return this.#child.pid;
+  }
+
+  /** Sends the set, and its directory, unless the process has them. */
+  load({ id, code, directory }: SandboxSet): void {
+    if (this.#sets.has(id)) return;
+    if (![...this.#sets.values()].includes(directory)) {
+      this.#send(
+        { type: "directory", directory: idOf(directory) },
+        TABLES.flatMap((name) => [directory.packed[name].lines, directory.packed[name].slots]),
+      );
+    }
+    this.#sets.set(id, directory);
+    this.#send({ type: "load", set: id, directory: idOf(directory), code });
+  }
+
+  unload(id: number): void {
+    if (this.#sets.delete(id)) this.#send({ type: "unload", set: id });
+  }
+
+  order(orders: Order[]): void {
+    this.#send({ type: "jobs", orders });
+  }
+
+  resume(): void {
+    this.#send({ type: "resume" });
+  }
+
+  /** Whether this process keeps the host's alive. An idle one does not. */
+  keepHostAlive(keep: boolean): void {
+    for (const handle of [this.#child, ...(this.#child.stdio as unknown as (Socket | null)[])])
+      handle?.[keep ? "ref" : "unref"]();
+  }
+
+  kill(): void {
+    this.#child.kill("SIGKILL");
+  }
+
+  #send(message: HostMessage, more: string[] = []): void {
+    this.#child.stdin?.write(encodeFrames([JSON.stringify(message), ...more]));
+  }
+
+  #hear(text: string): void {
+    if (this.#stderr.length < 16_384) this.#stderr += text;
+  }
+
+  #listen(fd: number, read: (chunk: Buffer) => void): void {
+    const stream = this.#child.stdio?.[fd];
+    stream?.on("error", () => undefined);
+    stream?.on("data", (chunk: Buffer) => {
+      this.silentSeconds = 0;
+      try {
+        read(chunk);
+      } catch (error) {
+        this.#cause ??= "crash";
+        this.#hear(`Error: its message could not be read (${String(error).slice(0, 200)})`);
+        this.kill();
+      }
+    });
+  }
+}

@@ -1,0 +1,111 @@
+import type Ivm from "isolated-vm";
+import { type Ask, PROGRAM } from "../../guest/protocol.js";
+import type { ExitCode, SetCode } from "../messages.js";
+import { guestCode, ivm } from "./engine.js";
+import type { HeldDirectory } from "./held-directory.js";
+
+type Handle = Ivm.Reference<(...values: unknown[]) => unknown>;
+
+/** Runs exit code for at most `timeout` ms, and gives what the guest's entry returned. */
+export type Invoke = (inputJson: string, timeout: number) => unknown;
+
+/** The promise jobs that a hook left behind changed what it had reported. */
+export class LateChange extends Error {}
+
+/** One isolate, for one group of exits. Only strings go in and come out; the guest never holds a reference. */
+export class Cell {
+  readonly #isolate: Ivm.Isolate;
+  readonly #runtime: Ivm.Script;
+  readonly #settingsJson: string;
+  readonly #ask: Ivm.Callback;
+  /** The directory's strings, once in this isolate for all its contexts. */
+  readonly #tables: Ivm.Reference<string>[];
+  readonly #scripts = new Map<ExitCode, Ivm.Script>();
+  readonly #registered = new Set<number>();
+  #warm: { context: Ivm.Context; entry: Handle; invoke: Invoke } | undefined;
+
+  constructor({ settings, limits }: SetCode, directory: HeldDirectory, ask: Ask) {
+    // The directory counts toward the isolate's limit, and is not the exit's doing.
+    this.#isolate = new ivm.Isolate({ memoryLimit: limits.memoryMb + Math.round(directory.megabytes) });
+    this.#runtime = this.#isolate.compileScriptSync(guestCode, { filename: "gacl-runtime" });
+    this.#settingsJson = JSON.stringify(settings);
+    this.#ask = new ivm.Callback(ask);
+    const context = this.#isolate.createContextSync();
+    this.#tables = directory.copies.map((copy) =>
+      context.evalClosureSync("return $0", [copy.copyInto()], { result: { reference: true } }),
+    );
+    context.release();
+  }
+
+  /** True once the isolate has passed its memory limit. */
+  get isDisposed(): boolean {
+    return this.#isolate.isDisposed;
+  }
+
+  /** Live objects and garbage alike. */
+  get heapMb(): number {
+    return this.#isolate.getHeapStatisticsSync().used_heap_size / 2 ** 20;
+  }
+
+  isWarm(exit: number): boolean {
+    return this.#registered.has(exit);
+  }
+
+  /** The way into the one warm context. Getting it runs no exit code. */
+  warm(exit: number, { code, assigned, declared }: NonNullable<ExitCode["warm"]>): Invoke {
+    if (!this.#warm) {
+      const { context, entry } = this.#boot("warm");
+      this.#warm = {
+        context,
+        entry,
+        invoke: (inputJson, timeout) => entry.applySync(undefined, [inputJson], { timeout }),
+      };
+    }
+    if (!this.#registered.has(exit)) {
+      const program = this.#isolate
+        .compileScriptSync(code, { filename: PROGRAM })
+        .runSync(this.#warm.context, { reference: true, release: true });
+      this.#warm.entry.applySync(undefined, [
+        JSON.stringify({ exit, assigned, declared }),
+        program.derefInto({ release: true }),
+      ]);
+      this.#registered.add(exit);
+    }
+    return this.#warm.invoke;
+  }
+
+  /** The way into a new context, good for one call. Getting it runs no exit code. */
+  fresh(exit: ExitCode): Invoke {
+    const script = this.#scripts.get(exit) ?? this.#isolate.compileScriptSync(exit.fresh, { filename: PROGRAM });
+    this.#scripts.set(exit, script);
+    const { context, entry } = this.#boot("fresh");
+    const program = script.runSync(context, { reference: true });
+    return (inputJson, timeout) => {
+      const started = performance.now();
+      try {
+        const output = entry.applySync(undefined, [inputJson, program.derefInto({ release: true })], { timeout });
+        const rest = Math.ceil(timeout - (performance.now() - started));
+        if (rest > 0 && entry.applySync(undefined, [""], { timeout: rest }) !== "") throw new LateChange();
+        return output;
+      } finally {
+        entry.release();
+        context.release();
+      }
+    };
+  }
+
+  dispose(): void {
+    if (!this.#isolate.isDisposed) this.#isolate.dispose();
+  }
+
+  #boot(mode: "warm" | "fresh"): { context: Ivm.Context; entry: Handle } {
+    const context = this.#isolate.createContextSync();
+    const boot: Handle = this.#runtime.runSync(context, { reference: true });
+    const tables = this.#tables.map((table) => table.derefInto());
+    const entry = boot.applySync(undefined, [mode, this.#settingsJson, this.#ask, ...tables], {
+      result: { reference: true },
+    }) as Handle;
+    boot.release();
+    return { context, entry };
+  }
+}

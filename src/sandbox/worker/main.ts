@@ -1,0 +1,90 @@
+// The entry of a sandbox process. It reads orders on stdin, answers on stdout, and ends when stdin does.
+import { writeSync } from "node:fs";
+import { encodeFrames, FrameReader } from "../frames.js";
+import type { HostMessage, Order, StepResult, WorkerMessage } from "../messages.js";
+import { runChain } from "./chain.js";
+import { HeldDirectory } from "./held-directory.js";
+import { HeldSet } from "./held-set.js";
+import { Watch } from "./watch.js";
+
+/** Answers are sent in batches, and none waits longer than this for the next. */
+const FLUSH_MS = 4;
+
+const watch = new Watch(Number(process.argv[3]));
+const directories = new Map<number, HeldDirectory>();
+const sets = new Map<number, HeldSet>();
+let arriving: HeldDirectory | undefined;
+let passingOver = false;
+
+function send(message: WorkerMessage): void {
+  const bytes = encodeFrames([JSON.stringify(message)]);
+  for (let at = 0; at < bytes.length; ) at += writeSync(1, bytes, at);
+}
+
+function quit(): void {
+  // `process.exit` would wait for isolates and threads, and there is nothing to save.
+  process.kill(process.pid, "SIGKILL");
+}
+
+function runOrders(orders: readonly Order[]): void {
+  let answers: [number, StepResult[]][] = [];
+  let flushed = performance.now();
+  const flush = () => {
+    if (answers.length > 0) send({ type: "answers", answers });
+    answers = [];
+    flushed = performance.now();
+  };
+  for (const [ticket, setId, job, careful = false] of orders) {
+    const set = sets.get(setId);
+    if (passingOver || !set) continue;
+    if (careful) flush();
+    watch.beginJob(ticket, careful, set.memory);
+    answers.push([ticket, runChain(job, set)]);
+    passingOver = watch.endJob();
+    const hasGrown = watch.residentMb > set.memory.ceilingMb;
+    if (careful || hasGrown || performance.now() - flushed > FLUSH_MS) flush();
+    if (hasGrown) {
+      send({ type: "retire" });
+      quit();
+    }
+  }
+  flush();
+}
+
+function unload(id: number): void {
+  sets.get(id)?.dispose();
+  sets.delete(id);
+  for (const [key, directory] of directories) {
+    if ([...sets.values()].some((set) => set.directory === directory)) continue;
+    directory.release();
+    directories.delete(key);
+  }
+}
+
+function receive(text: string): void {
+  if (arriving && !arriving.isComplete) {
+    arriving.add(text);
+    return;
+  }
+  const message = JSON.parse(text) as HostMessage;
+  if (message.type === "jobs") runOrders(message.orders);
+  else if (message.type === "resume") passingOver = false;
+  else if (message.type === "unload") unload(message.set);
+  else if (message.type === "load")
+    sets.set(message.set, new HeldSet(message.code, directories.get(message.directory) as HeldDirectory, watch));
+  else {
+    arriving = new HeldDirectory();
+    directories.set(message.directory, arriving);
+  }
+}
+
+// A terminal's Ctrl+C and a service manager's SIGTERM reach the whole process group. The host decides when we end.
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => undefined);
+
+await watch.started;
+send({ type: "ready" });
+const frames = new FrameReader();
+process.stdin.on("data", (chunk: Buffer) => {
+  for (const text of frames.read(chunk)) receive(text);
+});
+process.stdin.on("close", quit);

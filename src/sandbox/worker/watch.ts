@@ -1,0 +1,64 @@
+import { writeSync } from "node:fs";
+import { Worker } from "node:worker_threads";
+import { NOTICE_FD, type Notice } from "../messages.js";
+import { CELL, JOB, newBoard } from "./board.js";
+
+/** The process's side of the watchdog. */
+export class Watch {
+  readonly #board = newBoard();
+  #ticket = 0;
+  #careful = false;
+  /** Settles when the watchdog runs. No exit may run before. */
+  readonly started: Promise<void>;
+
+  constructor(parent: number) {
+    this.#board[CELL.serial] = 1;
+    const thread = new Worker(new URL("./watchdog.js", import.meta.url), {
+      workerData: { board: this.#board, parent, noticeFd: NOTICE_FD },
+      stdout: true,
+    });
+    thread.on("error", (error) => {
+      throw error;
+    });
+    this.started = new Promise((resolve) => {
+      const look = () => (Atomics.load(this.#board, CELL.residentMb) > 0 ? resolve() : setTimeout(look, 1));
+      look();
+    });
+  }
+
+  get residentMb(): number {
+    return Atomics.load(this.#board, CELL.residentMb);
+  }
+
+  beginJob(ticket: number, careful: boolean, memory: { ceilingMb: number; allowanceMb: number }): void {
+    const board = this.#board;
+    this.#ticket = ticket;
+    this.#careful = careful;
+    board[CELL.ticket] = ticket;
+    board[CELL.ceilingMb] = memory.ceilingMb;
+    board[CELL.allowanceMb] = memory.allowanceMb;
+    Atomics.add(board, CELL.jobs, 1);
+    Atomics.store(board, CELL.job, JOB.running);
+    if (Atomics.exchange(board, CELL.asleep, 0) === 1) Atomics.notify(board, CELL.asleep);
+  }
+
+  /** Whether the host was told that the job was slow, and so takes back the jobs behind it. */
+  endJob(): boolean {
+    return Atomics.exchange(this.#board, CELL.job, JOB.none) === JOB.reportedSlow;
+  }
+
+  /** Runs `work`. If it takes much longer than the budget, or the process grows too much, the process is killed. */
+  within<T>(step: number, budgetMs: number, work: () => T): T {
+    const board = this.#board;
+    if (this.#careful)
+      writeSync(NOTICE_FD, `${JSON.stringify({ type: "step", ticket: this.#ticket, step } satisfies Notice)}\n`);
+    board[CELL.step] = step;
+    board[CELL.budgetMs] = budgetMs;
+    Atomics.add(board, CELL.serial, 1);
+    try {
+      return work();
+    } finally {
+      Atomics.add(board, CELL.serial, 1);
+    }
+  }
+}

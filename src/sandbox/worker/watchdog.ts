@@ -1,0 +1,88 @@
+// A thread of the sandbox process. isolated-vm cannot interrupt a built-in that runs long, nor see all memory, and the
+// host may be busy or dead. This thread ends the process in each of those cases.
+import { writeSync } from "node:fs";
+import { workerData } from "node:worker_threads";
+import type { Notice } from "../messages.js";
+import { CELL, JOB } from "./board.js";
+
+const TICK_MS = 5;
+const IDLE_TICK_MS = 100;
+const IDLE_AFTER_MS = 500;
+/** Time for isolated-vm's own timeout, which spares the process, to come first. */
+const GRACE_MS = 120;
+/** A job that takes longer hands back the ones that wait behind it. */
+const SLOW_MS = 40;
+
+const { board, parent, noticeFd } = workerData as { board: Int32Array; parent: number; noticeFd: number };
+const read = (cell: number) => Atomics.load(board, cell);
+
+function die(): never {
+  process.kill(process.pid, "SIGKILL");
+  throw new Error("The process outlived SIGKILL.");
+}
+
+function tell(notice: Notice): void {
+  try {
+    writeSync(noticeFd, `${JSON.stringify(notice)}\n`);
+  } catch {
+    die();
+  }
+}
+
+function parentIsGone(): boolean {
+  if (process.platform !== "win32") return process.ppid !== parent;
+  try {
+    return !process.kill(parent, 0);
+  } catch {
+    return true;
+  }
+}
+
+let deadline = { serial: -1, since: 0, baseMb: 0, told: false };
+let job = { count: -1, since: 0 };
+let residentMb = 0;
+let lastBusy = performance.now();
+
+function watch(now: number): void {
+  const earlierMb = residentMb;
+  residentMb = Math.round(process.memoryUsage.rss() / 2 ** 20);
+  Atomics.store(board, CELL.residentMb, residentMb);
+
+  const serial = read(CELL.serial);
+  const [count, ticket, step, budgetMs] = [read(CELL.jobs), read(CELL.ticket), read(CELL.step), read(CELL.budgetMs)];
+  const [allowanceMb, ceilingMb] = [read(CELL.allowanceMb), read(CELL.ceilingMb)];
+  if (count !== job.count) {
+    job = { count, since: now };
+    lastBusy = now;
+  }
+  if (serial % 2 !== 0 || serial !== read(CELL.serial)) return;
+  lastBusy = now;
+  if (serial !== deadline.serial)
+    deadline = { serial, since: now, baseMb: Math.min(earlierMb || residentMb, ceilingMb), told: false };
+
+  const broken =
+    now - deadline.since > budgetMs + GRACE_MS
+      ? "timeout"
+      : residentMb > deadline.baseMb + allowanceMb
+        ? "memory"
+        : undefined;
+  if (broken) {
+    tell({ type: broken, ticket, step });
+    die();
+  }
+  if (now - job.since < SLOW_MS || deadline.told) return;
+  const isFirst = Atomics.compareExchange(board, CELL.job, JOB.running, JOB.reportedSlow) === JOB.running;
+  tell({ type: isFirst ? "slow" : "step", ticket: read(CELL.ticket), step });
+  deadline.told = true;
+}
+
+while (true) {
+  if (parentIsGone()) die();
+  const now = performance.now();
+  watch(now);
+  const asleep = Number(now - lastBusy > IDLE_AFTER_MS);
+  Atomics.store(board, CELL.asleep, asleep);
+  // A job that began since the look above found the flag unset, and sends no wake-up.
+  const mayRest = asleep === 1 && read(CELL.jobs) === job.count;
+  Atomics.wait(board, CELL.asleep, asleep, mayRest ? IDLE_TICK_MS : TICK_MS);
+}

@@ -1,0 +1,222 @@
+/** Walks a listing with `first()` and `next()`, or with `for…of`. */
+export interface PlatformIterator<T> extends Iterable<T> {
+  /** Starts again, and gives the first item or `null`. */
+  first(): T | null;
+  /** The next item, or `null` past the end. */
+  next(): T | null;
+  size(): number;
+  /** Always `""`: what fails here throws. */
+  getLastError(): string;
+}
+
+/** One of the `attributes` of a user or profile. */
+export interface CustomProperty {
+  /** Without a leading `$`. */
+  readonly name: string;
+  /** Always `""`: the directory has no types. */
+  readonly type: string;
+  readonly value: string;
+  getLastError(): string;
+}
+
+/** A user of the directory. Read-only. */
+export interface SystemUser {
+  /** In the directory's spelling. This is the name that goes on a list. */
+  readonly login: string;
+  readonly firstName: string;
+  readonly lastName: string;
+  readonly email: string;
+  /** Whether the user is a direct member. A parent profile does not count. */
+  hasAccessProfile(name: string | AccessProfile): boolean;
+  getAccessProfiles(): PlatformIterator<AccessProfile>;
+  getSuperior(): SystemUser | null;
+  /** The user's agents, whether or not the user is absent, and locked ones too. */
+  getAgents(): PlatformIterator<SystemUser>;
+  /** Whether the day of the build lies within the user's absence. */
+  isAbsent(): boolean;
+  /** The start of the first day of the absence. */
+  getAbsentFrom(): Date | null;
+  /** The start of the last day of the absence. */
+  getAbsentUntil(): Date | null;
+  /** `blocked` and `removable` users are locked. */
+  getStatus(): "inherited" | "released" | "registered" | "blocked" | "removable";
+  /**
+   * A custom attribute like `$Site`, or `Absent` (`"1"` or `"0"`), `status`, `particulars.firstName`,
+   * `particulars.lastName` or `particulars.eMail`. An unset one is `""`.
+   */
+  getAttribute(name: string): string;
+  /** The custom attributes, or the one of that name. */
+  getCustomProperties(name?: string, type?: string): PlatformIterator<CustomProperty>;
+  getLastError(): string;
+}
+
+/** A group of users. Read-only. */
+export interface AccessProfile {
+  /** In the directory's spelling. This is the name that goes on a list. */
+  readonly name: string;
+  /**
+   * The members.
+   * @param locked Whether locked users count. Default: true.
+   * @param invisible Has no effect: the directory has no invisible users.
+   * @param subProfiles Whether the members of all profiles below count. Default: false.
+   */
+  getSystemUsers(locked?: boolean, invisible?: boolean, subProfiles?: boolean): PlatformIterator<SystemUser>;
+  getParentProfile(): AccessProfile | null;
+  getSubProfiles(): PlatformIterator<AccessProfile>;
+  /** A custom attribute like `$Site`. An unset one is `""`. */
+  getAttribute(name: string): string;
+  /** The custom attributes, or the one of that name. */
+  getCustomProperties(name?: string, type?: string): PlatformIterator<CustomProperty>;
+  getLastError(): string;
+}
+
+/**
+ * Text (several values joined by CRLF), a number, a boolean or a `Date`. An empty field is `""`, `0`, `false` or,
+ * for a date, `null`. A field that the document lacks is `undefined`.
+ */
+// biome-ignore lint/suspicious/noExplicitAny: the workspace decides each field's type, and scripts use fields without a cast
+export type FieldValue = any;
+
+export interface DocFileMethods {
+  hasField(name: string): boolean;
+  /** With `"Array"`, the field's non-empty lines. With `"Nullable"`, `null` for an empty field. */
+  getFieldValue(name: string, as?: "Array" | "Nullable"): FieldValue;
+  /** The field's non-empty lines. */
+  getDoubleSelectListValues(name: string): string[];
+  /** The name of the field at that index, or `false` past the last one. */
+  getFieldName(index: number): string | false;
+  getid(): string;
+  /** The document's `owner`, or `null` if that is no login. */
+  getFileOwner(): SystemUser | null;
+  /** The owner's full name or, with `true`, the user. */
+  getCreator(asObject?: boolean): string | SystemUser | null;
+  /** `id`, `fileType`, a field's name, `fileOwner.login`, `userLogin`, `currentDate`, `CRLF` or `LF`, with or without `%`. */
+  getAutoText(text: string): string;
+  getLastError(): string;
+}
+
+/** The document. Each field is a property, in any case. Read-only. */
+export interface DocFile extends DocFileMethods {
+  readonly [field: string]: FieldValue;
+  getCreator(asObject: true): SystemUser | null;
+  getCreator(asObject?: false): string;
+  getCreator(asObject?: boolean): string | SystemUser | null;
+}
+
+/** Look-ups ignore case and outer spaces, give `null` for what is unknown, and never throw. */
+export interface LookUps {
+  /** The user of that login, locked or not, or `null`. */
+  findSystemUser(login: string): SystemUser | null;
+  findSystemUserByAlias(alias: string): SystemUser | null;
+  /** The profile of that name, or `null`. */
+  findAccessProfile(name: string): AccessProfile | null;
+  /** All users. Locked ones only with `true`. */
+  getSystemUsers(locked?: boolean): PlatformIterator<SystemUser>;
+  getAccessProfiles(): PlatformIterator<AccessProfile>;
+}
+
+export type TimeUnit = "minutes" | "hours" | "days" | "weeks";
+
+export interface Context extends LookUps {
+  /** The login in the document's `currentUser`, or `""`. */
+  readonly currentUser: string;
+  /** The same object as `this.DocFile`. */
+  readonly file: DocFile;
+  readonly fileType: string;
+  /** The message of a hook that sets `this.Result` to false and gives no `this.Error`. */
+  errorMessage: string;
+  /** The current user, or `null`. */
+  getSystemUser(): SystemUser | null;
+  /** As `DocFile.getAutoText`. */
+  getAutoText(text: string): string;
+  /** Whole units of calendar time (default: days). There is no work calendar: warns unless the last argument is `false`. */
+  getDatesDiff(earlier: Date, later: Date, unit?: TimeUnit, useWorkCalendar?: boolean): number;
+  /** A new date, in calendar time (default: minutes). There is no work calendar: warns unless the last argument is `false`. */
+  addTimeInterval(date: Date, amount: number, unit?: TimeUnit, useWorkCalendar?: boolean): Date;
+  /** Not needed: `require` is always there. */
+  enableModules(): boolean;
+  getLastError(): string;
+}
+
+export interface Util {
+  /** Writes a line to the document's log. */
+  out(value: unknown): void;
+  /** Writes a line to the document's log. */
+  log(value: unknown): void;
+  /** The text form of a list, from names, lists in text form and arrays of them: trimmed, and without duplicates. */
+  makeGACLValue(...names: (string | readonly string[])[]): string;
+  /** The index of the first item that is exactly this text, or -1. */
+  searchInArray(array: readonly unknown[], text: string): number;
+  /** The format uses `dd`, `mm` (month), `yy`, `yyyy`, `HH`, `MM` (minute) and `SS`. Default: `dd.mm.yyyy`. */
+  convertDateToString(date: Date | null, format?: string): string;
+  /** `null` if the text does not fit the format. */
+  convertStringToDate(text: string, format?: string): Date | null;
+  getLastError(): string;
+}
+
+/** Each method writes a line to the document's log. */
+export interface ExitConsole {
+  log(...values: unknown[]): void;
+  info(...values: unknown[]): void;
+  warn(...values: unknown[]): void;
+  error(...values: unknown[]): void;
+  debug(...values: unknown[]): void;
+}
+
+/** What `RightsGACL` has both in a program and inside an exit. */
+export interface RightsMembers {
+  /** Why `Result` is false. */
+  Error: string;
+  /** A hook that leaves this false fails the document. */
+  Result: boolean;
+  /** The document's log. It is cut at 64 kB. */
+  Log: string;
+  /** The document. Each field is a property. Read-only. */
+  readonly DocFile: DocFile;
+  readonly DocFileID: string;
+  /** The initial rights, as `{ name: name }`. What a Before exit changes shapes this list, and is not stored. */
+  RightsInitial: Record<string, string>;
+  /** Everyone who took part, as `{ name: name }`. Additions are stored for good; a deletion holds for this list only. */
+  RightsWF: Record<string, string>;
+  /** `RightsInitial` in text form. */
+  RightsInitialStr: string;
+  /** `RightsWF` in text form. */
+  RightsWFStr: string;
+  /**
+   * Adds a login (with the agents, if the user is absent) or a profile to `RightsWF`, for good.
+   * For an unknown name it returns false and sets `Result` and `Error`.
+   */
+  addWorkflowEntry(name: string): boolean;
+  /** Adds a profile to `RightsWF`, for good. For `null` it returns false and sets `Result` and `Error`. */
+  addAccessProfile(profile: AccessProfile | null): boolean;
+  /**
+   * Adds a user to `RightsWF`, for good. For `null` it returns false and sets `Result` and `Error`.
+   * @param addAgent Whether the unlocked agents of an absent user join too. Default: false.
+   */
+  addSystemUser(user: SystemUser | null, addAgent?: boolean): boolean;
+  /** Whether the list last built (in an After exit, `GACL`), or else the stored one, lets the user in. Never for a locked user. */
+  checkRights(user: SystemUser | null): boolean;
+  /** Works `RightsInitial` out anew from the rules, and returns it. */
+  readInitialRights(): Record<string, string>;
+  /** The names in a field, as `{ name: name }`. Changes nothing. */
+  readRightsFromField(name: string): Record<string, string>;
+}
+
+/** The `this` of a hook. */
+export interface RightsExit extends RightsMembers {
+  /** The list, with CRLF around each name. In a Before exit it starts empty; in an After exit it is the whole list. */
+  GACL: string;
+  /** `"\r\n"`. */
+  readonly LineBreak: string;
+  /** The same as `context.findSystemUser`. */
+  findSystemUser(login: string): SystemUser | null;
+  /** Puts one login or profile on this list. The next build starts without it. The reason shows in the result. */
+  grant(name: string, reason?: string): void;
+  /**
+   * Takes one entry off this list. Only in an After exit. A user who is a member of a listed profile keeps access,
+   * and a protected name stays. The reason shows in the result.
+   */
+  revoke(name: string, reason?: string): void;
+  /** An error inside an exit, because it is what runs the exits. */
+  createGACLString(): never;
+}
