@@ -1,10 +1,21 @@
 import { HELPERS } from "../guest/protocol.js";
-import { type Problem, problemAt } from "../input/problems.js";
+import { syntaxFault } from "../input/json.js";
+import { type Problem, problemAt, refuse } from "../input/problems.js";
 import { moduleUnit } from "./module-unit.js";
 import type { Piece } from "./pieces.js";
 import { resolveImport } from "./resolve.js";
-import { scriptUnit } from "./script-unit.js";
-import type { Sources } from "./sources.js";
+import { scriptUnit, type Unit } from "./script-unit.js";
+import type { Source, Sources } from "./sources.js";
+
+function jsonUnit({ path, text }: Source): Unit {
+  try {
+    JSON.parse(text);
+  } catch (error) {
+    const { line, message } = syntaxFault(text, error);
+    refuse(path, line, message);
+  }
+  return { pieces: [{ text: `module.exports = JSON.parse(${JSON.stringify(text)});` }], requires: [] };
+}
 
 /**
  * Joins an exit and all that it requires into the guest's `Program`: an array of units, each a function of its own.
@@ -15,7 +26,12 @@ export async function link(file: string, sources: Sources, warnings: Problem[]):
   const pieces: Piece[] = [{ text: `(function (${HELPERS}) { return [` }];
   for (const path of paths) {
     const source = sources.get(path);
-    const unit = source.kind === "script" ? scriptUnit(source, sources) : await moduleUnit(path, sources, warnings);
+    const unit =
+      source.kind === "script"
+        ? scriptUnit(source, sources)
+        : source.kind === "json"
+          ? jsonUnit(source)
+          : await moduleUnit(path, sources, warnings);
     const links = new Map<string, number | string>();
     for (const { specifier, file: importer, line } of unit.requires) {
       const found = resolveImport(sources.tree, specifier, importer);

@@ -12,7 +12,7 @@ function parsed(text: string, file: string, line: number): DocumentRecord {
   try {
     value = JSON.parse(text);
   } catch (error) {
-    const fault = syntaxFault(text, error);
+    const fault = syntaxFault(text.trimEnd(), error);
     const id = /^\s*\{\s*"id"\s*:\s*"([^"\\]{1,200})"/.exec(text)?.[1];
     return { value: { id }, file, line: line + fault.line - 1, fault: fault.message };
   }

@@ -42,13 +42,13 @@ function alternatives(hidden: string): string[] {
 
 const COMPARISON = /^([<>]=?)\s*(.*)$/s;
 
-/** The numbers and dates in a cell that may show the file's notation. A plain value counts only in a typed column. */
+/** The numbers and dates in a cell that may show the file's notation. A plain number counts only in a typed column. */
 export function operandsOf(cell: string, type: FieldType | undefined): string[] {
   return cell.split(/[|\n]/).flatMap((alternative) => {
     const text = alternative.trim().replace(/^!\s*/, "");
     const operand = COMPARISON.exec(text)?.[2];
     if (operand !== undefined) return [operand];
-    return text.includes("..") || type === "number" || type === "date" ? text.split("..") : [];
+    return /\.\.|\d[-/]\d/.test(text) || type === "number" || type === "date" ? text.split("..") : [];
   });
 }
 

@@ -58,10 +58,10 @@ export class Line {
   ) {
     this.text = nameKey(textOf(value));
     if (typeof value === "object") this.keys = [dayKey(this.text)];
-    else if (typeof value !== "string") this.keys = [value];
+    else if (typeof value !== "string") this.keys = value === 0 || value === 1 ? [value, value === 1] : [value];
     else {
       this.keys = [this.text];
-      const truth = value.length > 1 ? readBoolean(value) : undefined;
+      const truth = readBoolean(value);
       if (truth !== undefined) this.keys.push(truth);
       const dates = readDate(value, notation);
       if (dates[0] && dates.length === 1) this.keys.push(dayKey(dates[0].day));

@@ -1,0 +1,22 @@
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { built, startNode } from "../support/cli.js";
+import { ROOT } from "../support/files.js";
+import { list } from "../support/hosts.js";
+
+test("the shared library runs its RightsGACL exit, and leaves the others alone", async () => {
+  const results = await built(join(ROOT, "examples/shared-library"), "../workspace/documents.json");
+  expect(results.slice(0, 2)).toMatchObject([
+    { fields: { Rights: list("import", "yilmaz") }, log: "1 more from Lübeck\r\n", warnings: [] },
+    { fields: { Rights: list("import") }, log: "" },
+  ]);
+});
+
+test("the embedding program prints its list", async () => {
+  const { done } = startNode(ROOT, ["examples/embed.js"]);
+  expect(await done).toEqual({
+    status: 0,
+    stderr: "",
+    stdout: "INV-1 opens for: jobuser, Accounting_1000, keller, vogel\n",
+  });
+});

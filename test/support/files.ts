@@ -1,0 +1,62 @@
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { onTestFinished } from "vitest";
+import { WINDOWS_1252 } from "../../src/input/text.js";
+import { DIRECTORY } from "./hosts.js";
+
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+
+/** Writes text and bytes as they are, and anything else as JSON. */
+export function write(folder, files) {
+  for (const [name, content] of Object.entries(files)) {
+    if (content === undefined) continue;
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(
+      join(folder, name),
+      typeof content === "string" || content instanceof Uint8Array ? content : JSON.stringify(content, null, 2),
+    );
+  }
+  return folder;
+}
+
+/** A folder that is removed when the test ends. */
+export function folderWith(files = {}) {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), "gacl-test-")));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
+  return write(folder, files);
+}
+
+export function workspaceWith(files = {}, config = {}) {
+  return folderWith({
+    "gacl.config.json": { timeZone: "Europe/Berlin", ...config },
+    "directory.json": DIRECTORY,
+    "rights.csv": "Principal;Grant\n1000;AP_1000\n",
+    "userexits/.keep": "",
+    ...files,
+  });
+}
+
+export const configOf = (folder) => join(folder, "gacl.config.json");
+
+export function windows1252(text) {
+  return Buffer.from(
+    [...text].map((character) =>
+      WINDOWS_1252.includes(character) ? 0x80 + WINDOWS_1252.indexOf(character) : character.charCodeAt(0),
+    ),
+  );
+}
+
+/** The ways in which editors and spreadsheets save the same text. */
+export const SAVED_AS = {
+  "UTF-8 with a BOM": (text) => Buffer.from(`\ufeff${text}`),
+  "UTF-16 LE": (text) => Buffer.from(`\ufeff${text}`, "utf16le"),
+  "UTF-16 BE": (text) => Buffer.from(`\ufeff${text}`, "utf16le").swap16(),
+  "UTF-16 without a BOM": (text) => Buffer.from(text, "utf16le"),
+  "Windows-1252": windows1252,
+  "decomposed umlauts": (text) => text.normalize("NFD"),
+  CRLF: (text) => text.replaceAll("\n", "\r\n"),
+  CR: (text) => text.replaceAll("\n", "\r"),
+  "no last line end": (text) => text.trimEnd(),
+};
