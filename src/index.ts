@@ -1,8 +1,7 @@
 export type { AccessProfile, SystemUser } from "../types/platform.js";
-export { RunStopped } from "./host/build-all.js";
+export type { BuildOptions, DocumentInput, Host, HostOptions, RightsGACL } from "./host/api.js";
 export type { ConfigInput } from "./host/config-input.js";
-export { type BuildOptions, createHost, type Host, type HostOptions, type RightsGACL } from "./host/host.js";
-export { GaclError } from "./host/rights-gacl.js";
-export type { DocumentInput } from "./input/document.js";
+export { GaclError, RunStopped } from "./host/errors.js";
+export { createHost } from "./host/host.js";
 export { LoadError, type Problem } from "./input/problems.js";
 export type { BuildError, BuildFailure, BuildResult, BuildSuccess, ErrorCode } from "./rights/result.js";

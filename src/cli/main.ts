@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
+import { RunStopped } from "../host/errors.js";
 import { codeOf } from "../input/files.js";
 import { LoadError, messageOf } from "../input/problems.js";
 import type { Status } from "./common.js";
@@ -14,7 +15,7 @@ function report(error: unknown, config: string): Status {
     process.stderr.write(asText(problemLines(error.problems, config, paint)));
     return 2;
   }
-  const isStop = error instanceof Error && error.name === "RunStopped";
+  const isStop = error instanceof RunStopped;
   const isExpected = isStop || error instanceof UsageError;
   const details =
     !isExpected && program.opts().logLevel === "debug" && error instanceof Error ? `\n${error.stack}` : "";

@@ -1,14 +1,10 @@
 import type { DocumentRecord } from "../input/document-record.js";
 import type { Built, Done } from "./build.js";
+import { RunStopped } from "./errors.js";
 
 const MOST_LIMIT_FAILURES = 25;
 const MOST_AHEAD = 512;
 const MOST_CHARS_AHEAD = 16 * 1024 * 1024;
-
-/** A long run gave up, since each further document would most likely cost the full time limit. */
-export class RunStopped extends Error {
-  override readonly name = "RunStopped";
-}
 
 export interface Outcome {
   record: DocumentRecord;

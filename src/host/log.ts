@@ -1,13 +1,7 @@
 import { type Problem, placeOfProblem } from "../input/problems.js";
 import type { Death } from "../sandbox/sandbox-process.js";
+import type { Log } from "./api.js";
 import type { Built } from "./build.js";
-
-type Level = "debug" | "info" | "warn" | "error";
-
-/** The part of a pino logger that we use. */
-export type Log = Record<Level, (fields: object, message: string) => void> & {
-  isLevelEnabled?(level: string): boolean;
-};
 
 export function logWarnings(log: Log | undefined, warnings: readonly Problem[]): void {
   for (const warning of warnings) log?.warn({ at: placeOfProblem(warning) }, warning.message);

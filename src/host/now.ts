@@ -1,8 +1,6 @@
 import { instantIn, ValueFault } from "../input/field-value.js";
 import type { Calendar } from "../rights/calendar.js";
-
-/** A `Date`, milliseconds since 1970, or an ISO date. One without an offset is in the workspace's time zone. */
-export type Moment = Date | number | string;
+import type { Moment } from "./api.js";
 
 /** Throws a `TypeError` that starts with `name`. */
 export function instantOf(moment: Moment | undefined, calendar: Calendar, name = "now"): number {

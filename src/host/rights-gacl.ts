@@ -5,26 +5,13 @@ import { type Document, fieldOf, textOf } from "../rights/document.js";
 import { linesOf, nameSet } from "../rights/list.js";
 import { type Listing, note, spellings } from "../rights/listing.js";
 import { appendLog } from "../rights/log.js";
-import type { BuildError, ErrorCode, Source } from "../rights/result.js";
+import type { BuildError, Source } from "../rights/result.js";
 import { Refusal } from "../rights/result.js";
 import { faultOfSet, namesInField, RightsCore, type RightsScope } from "../rights/rights-core.js";
 import type { Built } from "./build.js";
+import { GaclError } from "./errors.js";
 import type { LoadedSet } from "./loaded-set.js";
 import type { Workspace } from "./workspace.js";
-
-/** Why a `RightsGACL` object could not be made or could not build its list. It carries a result's `error`. */
-export class GaclError extends Error implements BuildError {
-  override readonly name = "GaclError";
-  readonly code: ErrorCode;
-  declare readonly file?: string;
-  declare readonly line?: number;
-
-  constructor({ message, code, ...place }: BuildError) {
-    super(message);
-    this.code = code;
-    Object.assign(this, place);
-  }
-}
 
 function orGaclError<T>(work: () => T): T {
   try {

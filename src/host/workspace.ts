@@ -1,9 +1,10 @@
 import { EventEmitter } from "node:events";
 import type { DocumentRecord } from "../input/document-record.js";
+import type { Log } from "./api.js";
 import { type Built, build, buildFrom, type Done, type Start } from "./build.js";
 import type { LoadedSet } from "./loaded-set.js";
 import { Loader } from "./loader.js";
-import { type Log, logBuilt, logDeath, logWarnings } from "./log.js";
+import { logBuilt, logDeath, logWarnings } from "./log.js";
 
 interface Events {
   /** A sandbox process ended without being told to. */

@@ -9,20 +9,6 @@ import { TOO_LARGE } from "./lines.js";
 import { didYouMean } from "./problems.js";
 import { isName, isRecord, NAME_RULE } from "./schema.js";
 
-/** A document as a program or a file gives it. */
-export interface DocumentInput {
-  id: string | number;
-  fileType: string;
-  /** Joins the workflow list. */
-  owner?: string | null | undefined;
-  /** What exits see as `context.currentUser`. */
-  currentUser?: string | null | undefined;
-  /** The logins and profiles that the document now goes to. They join the workflow list. */
-  forwardTo?: string | readonly string[] | null | undefined;
-  /** The document's fields, with the three rights fields as last stored. */
-  fields?: Readonly<Record<string, unknown>> | null | undefined;
-}
-
 const KEYS = ["id", "fileType", "owner", "currentUser", "forwardTo", "fields"];
 const REMEMBERED_LAYOUTS = 16;
 
