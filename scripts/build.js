@@ -34,9 +34,9 @@ const [guest] = await Promise.all([
   buildGuest(),
   build({
     ...common,
-    entryPoints: ["src/index.ts", "src/cli/main.ts"],
+    entryPoints: { index: "src/index.ts", main: "src/cli/main.ts", testing: "src/testing/index.ts" },
     outdir: "dist/lib",
-    entryNames: "[name]",
+
     splitting: true,
     target: "node20.19",
     external: Object.keys(dependencies),

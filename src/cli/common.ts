@@ -1,5 +1,5 @@
 import { instantOf } from "../host/now.js";
-import { Workspace } from "../host/workspace.js";
+import { Workspace, type WorkspaceOptions } from "../host/workspace.js";
 import { messageOf } from "../input/problems.js";
 import { stderrLog } from "./logger.js";
 import { UsageError } from "./problems.js";
@@ -13,11 +13,8 @@ export interface CommonOptions {
 export type Status = 0 | 1 | 2;
 
 /** Builds are logged only where the command does not show them itself, or when debugging. */
-export function openWorkspace(
-  { config, logLevel }: CommonOptions,
-  options: { logBuilds?: boolean } = {},
-): Promise<Workspace> {
-  return Workspace.open(config, { log: stderrLog(logLevel), logBuilds: options.logBuilds ?? logLevel === "debug" });
+export function openWorkspace({ config, logLevel }: CommonOptions, options: WorkspaceOptions = {}): Promise<Workspace> {
+  return Workspace.open(config, { log: stderrLog(logLevel), logBuilds: logLevel === "debug", ...options });
 }
 
 export function nowOf(option: string | undefined, { set }: Workspace): number {

@@ -18,15 +18,14 @@ function statOf(file: string): Stats {
 
 /** The document files on a command line. `-` is stdin. That each can be read is checked before any is. */
 export class DocumentFiles {
-  readonly stats: (Stats | undefined)[];
   readonly #totalBytes: number;
   #readBytes = 0;
   #readRecords = 0;
 
-  constructor(private readonly files: readonly string[]) {
+  constructor(readonly files: readonly string[]) {
     if (files.filter((file) => file === "-").length > 1) throw new UsageError('Stdin can be read once. Give "-" once.');
-    this.stats = files.map((file) => (file === "-" ? undefined : statOf(file)));
-    this.#totalBytes = this.stats.reduce((sum, stats) => sum + (stats?.isFile() ? stats.size : Number.NaN), 0);
+    const all = files.map((file) => (file === "-" ? undefined : statOf(file)));
+    this.#totalBytes = all.reduce((sum, stats) => sum + (stats?.isFile() ? stats.size : Number.NaN), 0);
   }
 
   /** How far a run is that has finished so many documents, if the size of the input is known. */

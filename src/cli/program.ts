@@ -33,6 +33,12 @@ export function makeProgram(finish: (status: Status) => void): Command {
   const now = () => new Option("--now <ISO>", "build as of this date or time (default: the present)");
 
   program
+    .command("init")
+    .description("make a workspace with one exit, one case and editor types; overwrites nothing")
+    .argument("[dir]", "where", ".")
+    .action(runs(() => import("./commands/init.js")));
+
+  program
     .command("build")
     .description("build the rights of documents")
     .argument("<file...>", 'documents, as JSON, JSON Lines or CSV; "-" is stdin')
@@ -43,7 +49,46 @@ export function makeProgram(finish: (status: Status) => void): Command {
     )
     .option("--out <file>", "write there, whole or not at all")
     .addOption(now())
+    .option("--watch", "reload the workspace while documents keep coming on stdin")
     .action(runs(() => import("./commands/build.js")));
+
+  program
+    .command("explain")
+    .description("show how a list comes about, step by step")
+    .argument("<file>", "documents")
+    .option("--user <login>", "say why this user can or cannot open the document")
+    .option("--id <id>", "only the document of this id")
+    .addOption(now())
+    .action(runs(() => import("./commands/explain.js")));
+
+  program
+    .command("diff")
+    .description("show who gains and who loses which documents")
+    .argument("<file...>", "documents")
+    .option("--against <config>", "the workspace that is live now (default: the documents' stored rights)")
+    .addOption(new Option("--format <format>").choices(["text", "json"]).default("text"))
+    .addOption(now())
+    .action(runs(() => import("./commands/diff.js")));
+
+  program
+    .command("check")
+    .description("load everything, and report each problem with its file and line")
+    .option("--strict", "exit with 1 if there are warnings")
+    .action(runs(() => import("./commands/check.js")));
+
+  program
+    .command("test")
+    .description("run the cases in userexits/tests")
+    .addOption(new Option("--watch", "run them again on each save").conflicts(["record", "reporter"]))
+    .addOption(new Option("--reporter <name>", "junit is XML for CI").choices(["text", "junit"]).default("text"))
+    .addOption(
+      new Option(
+        "--record <file>",
+        "make cases from these documents, expecting the rights that they get now",
+      ).conflicts("reporter"),
+    )
+    .addOption(new Option("--now <ISO>", "the date or time for cases that give none (default: the present)"))
+    .action(runs(() => import("./commands/test.js")));
 
   program
     .command("setup")

@@ -1,4 +1,4 @@
-import { LoadError, type Problem, problemAt } from "../input/problems.js";
+import { LoadError, type Problem, problemAt, problemsOf } from "../input/problems.js";
 import { type CompiledExit, compileExit } from "./compile.js";
 import { hashOf, type SourceTree } from "./source-tree.js";
 import { Sources } from "./sources.js";
@@ -22,7 +22,7 @@ export interface Discovery {
 const COMPILED_AT_ONCE = 8;
 
 /** Whether a file still has the content that it had. */
-export function contentCheck(tree: SourceTree): (path: string, hash: string) => boolean {
+function contentCheck(tree: SourceTree): (path: string, hash: string) => boolean {
   const hashes = new Map<string, string>();
   return (path, hash) => {
     try {
@@ -41,8 +41,7 @@ async function attempt(file: string, tree: SourceTree): Promise<Attempt> {
     const exit = await compileExit(file, sources);
     return { file, hashes: sources.hashes, exit, problems: exit.warnings };
   } catch (error) {
-    if (!(error instanceof LoadError)) throw error;
-    return { file, hashes: sources.hashes, exit: undefined, problems: error.problems };
+    return { file, hashes: sources.hashes, exit: undefined, problems: problemsOf(error) };
   }
 }
 
@@ -53,9 +52,9 @@ export function byName(a: string, b: string): number {
 }
 
 /** Finds and compiles the exits of a tree: each `.ts` and `.js` file directly in it that no other file imports. */
-export async function discoverExits(tree: SourceTree, earlier?: Discovery["memo"]): Promise<Discovery> {
+export async function discoverExits(tree: SourceTree, earlier?: Discovery["memo"], only?: string): Promise<Discovery> {
   const paths = tree.paths.join("\n");
-  const direct = tree.paths.filter((path) => !path.includes("/")).sort(byName);
+  const direct = only === undefined ? tree.paths.filter((path) => !path.includes("/")).sort(byName) : [only];
   const candidates = direct.filter((path) => /\.(ts|js)$/i.test(path));
   const isUnchanged = contentCheck(tree);
   const reusable = earlier?.paths === paths ? earlier.attempts : [];

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import type { BuildFailure, BuildOptions, BuildResult, Message, Plugin } from "esbuild";
-import { LoadError, messageOf, type Problem, problemAt, refuse } from "../input/problems.js";
+import { LoadError, messageOf, type Problem, problemAt, problemsOf, refuse } from "../input/problems.js";
 import { lineAt } from "../input/text.js";
 import { NAMESPACE, type Piece, placeIn, withoutNamespace } from "./pieces.js";
 import { resolveImport } from "./resolve.js";
@@ -29,8 +29,7 @@ function fromMemory(sources: Sources, problems: Problem[]): Plugin {
     try {
       return read();
     } catch (error) {
-      if (!(error instanceof LoadError)) throw error;
-      problems.push(...error.problems);
+      problems.push(...problemsOf(error));
       return otherwise;
     }
   };

@@ -5,7 +5,7 @@ import type { SourceTree } from "./source-tree.js";
 
 export type Resolved = { path: string; fault?: undefined } | { fault: string };
 
-const IMPORTABLE = /\.(ts|js|mjs|cjs|json)$/i;
+export const IMPORTABLE = /\.(ts|js|mjs|cjs|json)$/i;
 
 function spellingsOf(name: string): string[] {
   return [

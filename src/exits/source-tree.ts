@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { readdirSync, realpathSync, statSync } from "node:fs";
 import { join, posix, sep } from "node:path";
 import type { Origin } from "../input/config.js";
-import { codeOf, readBytes, refuseFile } from "../input/files.js";
+import { codeOf, isLitter, readBytes, refuseFile } from "../input/files.js";
 import { refuse } from "../input/problems.js";
 import { isRecord } from "../input/schema.js";
 import { LIMITS, megabytes } from "../rights/limits.js";
@@ -17,11 +17,6 @@ export interface SourceTree {
 
 const NOT_CODE = ["tests", "bundles", "node_modules"];
 const MOST_FILES = 20_000;
-
-/** What editors and operating systems leave in a folder. */
-export function isLitter(name: string): boolean {
-  return /^[.~#]|(~|\.(d\.ts|sw[a-p]|tmp|bak|orig))$|^(thumbs\.db|desktop\.ini|__macosx)$|___jb_\w+___$/i.test(name);
-}
 
 export function hashOf(content: Uint8Array | string): string {
   return createHash("sha256").update(content).digest("hex");

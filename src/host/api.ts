@@ -1,5 +1,6 @@
 // The public types. They import nothing that needs Node's types or a dependency's.
 import type { LookUps, RightsMembers } from "../../types/platform.js";
+import type { LoadError, Problem } from "../input/problems.js";
 import type { BuildResult } from "../rights/result.js";
 import type { ConfigInput } from "./config-input.js";
 
@@ -30,6 +31,8 @@ export type Moment = Date | number | string;
 export interface HostOptions {
   /** The path of `gacl.config.json` (the default), or its content, with data in place of paths if you like. */
   config?: string | ConfigInput | undefined;
+  /** Reloads exits, rules, directory and configuration when their files change. The process then lives until `close()`. */
+  watch?: boolean | undefined;
   /** Your pino logger. Without one the library is silent. */
   logger?: Log | undefined;
 }
@@ -48,7 +51,19 @@ export interface RightsGACL extends RightsMembers {
   createGACLString(): Promise<string>;
 }
 
+export interface HostEvents {
+  /** A new set is at work. */
+  reload: { revision: string; warnings: Problem[] };
+  /** The changed files do not load, and the last good set stays. Each error comes once. */
+  reloadError: LoadError;
+}
+
+type Listen = <Name extends keyof HostEvents>(event: Name, listener: (detail: HostEvents[Name]) => void) => Host;
+
 export interface Host {
+  on: Listen;
+  once: Listen;
+  off: Listen;
   /** Builds one document's rights. A bad document or a failing exit is a result with `ok: false`, not a rejection. */
   build(document: DocumentInput, options?: BuildOptions): Promise<BuildResult>;
   /**

@@ -17,7 +17,7 @@ interface Slot {
   size: number;
 }
 
-function brokenLimit({ calls }: Built): Built["calls"][number] | undefined {
+export function brokenLimit({ calls }: Built): Built["calls"][number] | undefined {
   return calls.find(({ error }) => error?.code === "timeout" || error?.code === "memory" || error?.code === "crash");
 }
 

@@ -1,3 +1,4 @@
+import { EventEmitter } from "node:events";
 import type { LookUps } from "../../types/platform.js";
 
 import { didYouMean } from "../input/problems.js";
@@ -12,7 +13,7 @@ import { instantOf } from "./now.js";
 import { HostRights } from "./rights-gacl.js";
 import { Workspace } from "./workspace.js";
 
-const OPTIONS = ["config", "logger"];
+const OPTIONS = ["config", "watch", "logger"];
 
 /** Looks everything up in the set that is current at the time. */
 function followingLookUps(workspace: Workspace): LookUps {
@@ -40,11 +41,20 @@ export async function createHost(options: HostOptions = {}): Promise<Host> {
     throw new TypeError(
       `createHost has no option "${stray}".${didYouMean(stray, OPTIONS, 2) || ' Settings go in "config".'}`,
     );
-  const workspace = await Workspace.open(options.config ?? "gacl.config.json", { log: options.logger });
+  const workspace = await Workspace.open(options.config ?? "gacl.config.json", {
+    log: options.logger,
+    watch: options.watch ? "production" : undefined,
+  });
   const context = followingLookUps(workspace);
   const nowOf = (given: BuildOptions | undefined) => instantOf(given?.now, workspace.set.settings.calendar);
 
-  const host: Host = {
+  const events = new EventEmitter();
+  workspace.on("reload", ({ revision, warnings }) =>
+    events.emit("reload", { revision, warnings: structuredClone(warnings) }),
+  );
+  workspace.on("reloadError", (error) => events.emit("reloadError", error));
+
+  const members: Omit<Host, "on" | "once" | "off"> = {
     context,
     close: () => workspace.close(),
     build: async (value, given) => (await workspace.buildOne({ value }, nowOf(given))).result,
@@ -65,5 +75,5 @@ export async function createHost(options: HostOptions = {}): Promise<Host> {
       }
     },
   };
-  return host;
+  return Object.assign(events, members);
 }

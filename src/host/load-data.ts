@@ -82,7 +82,7 @@ function digestRules(value: LoadedRules): Omit<Part<LoadedRules>, "fingerprint">
 
 export async function loadRules(config: Config, earlier?: Part<LoadedRules>): Promise<Part<LoadedRules>> {
   const { rules: origin, fieldTypes, fileTypes } = config;
-  if (origin === null) return { ...digestRules({ rules: new Rules([], []), warnings: [] }), fingerprint: "" };
+  if (origin === null) return { ...digestRules({ rules: new Rules([], []), problems: [] }), fingerprint: "" };
   if ("path" in origin) {
     const from = { ref: origin, ifMissing: IF_MISSING.rules, settings: [fieldTypes, fileTypes] };
     return readPart(from, earlier, async (texts) =>

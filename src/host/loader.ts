@@ -3,10 +3,10 @@ import { posix, resolve } from "node:path";
 import type { CompiledExit } from "../exits/compile.js";
 import { type Discovery, discoverExits } from "../exits/discover.js";
 import { hashOf, treeOf } from "../exits/source-tree.js";
-import { type Config, configFromObject, readConfig } from "../input/config.js";
+import { type Config, configFromObject, type FileRef, readConfig } from "../input/config.js";
 import type { LoadedDirectory } from "../input/directory-check.js";
 import { DocumentChecker } from "../input/document.js";
-import { LoadError, type Problem } from "../input/problems.js";
+import { isError, LoadError, type Problem, problemsOf } from "../input/problems.js";
 import type { LoadedRules } from "../input/rules.js";
 import { Directory, packDirectory } from "../rights/directory.js";
 import { Names } from "../rights/names.js";
@@ -66,24 +66,26 @@ export class Loader {
   constructor(
     private readonly source: unknown,
     private readonly onDeath: PoolOptions["onDeath"],
+    /** Loads this one file of the folder as an exit, and no other. */
+    private readonly onlyExit?: string,
   ) {}
 
+  get configFile(): FileRef | undefined {
+    return typeof this.source === "string" ? { path: resolve(this.#base, this.source), file: this.source } : undefined;
+  }
+
   readConfig(): Config {
-    const { source } = this;
-    return typeof source === "string"
-      ? readConfig({ path: resolve(this.#base, source), file: source })
-      : configFromObject(source, this.#base);
+    return this.configFile ? readConfig(this.configFile) : configFromObject(this.source, this.#base);
   }
 
   /** Throws a `LoadError` with the problems of all files. What it returns must be given to `release`. */
   async load(config = this.readConfig()): Promise<LoadedSet> {
-    const problems: Problem[] = [];
+    const problems = [...config.problems];
     const noting = async <T>(load: () => Promise<T>): Promise<T | undefined> => {
       try {
         return await load();
       } catch (error) {
-        if (!(error instanceof LoadError)) throw error;
-        problems.push(...error.problems);
+        problems.push(...problemsOf(error));
         return undefined;
       }
     };
@@ -99,7 +101,7 @@ export class Loader {
     this.#directory = directory ?? this.#directory;
     this.#rules = rules ?? this.#rules;
     const names = new Names(directory?.value.directory ?? new Directory(packDirectory([], [])), config.denyPrefix);
-    problems.push(...(directory?.value.warnings ?? []), ...(rules?.value.warnings ?? []));
+    problems.push(...(directory?.value.problems ?? []), ...(rules?.value.problems ?? []));
     if (directory && rules) problems.push(...unknownNames(config, rules.value.rules, names));
 
     const compiled = discovery?.exits ?? [];
@@ -108,7 +110,7 @@ export class Loader {
       ? await Promise.all(compiled.map((exit, index) => probeExit(exit, index, sandbox, config)))
       : [];
     problems.push(...ofExits([...(discovery?.problems ?? []), ...probed.flatMap((probe) => probe.problems)]));
-    if (!directory || !rules || problems.some(({ severity }) => severity === "error")) {
+    if (!directory || !rules || problems.some(isError)) {
       this.release({ sandbox });
       throw new LoadError(distinct(problems));
     }
@@ -151,7 +153,7 @@ export class Loader {
     const tree = treeOf(config.exits);
     // The process starts while the exits compile.
     if (tree.paths.some((path) => /^[^/]*\.[jt]s$/i.test(path))) this.#pool(config).start();
-    return discoverExits(tree, this.#exits);
+    return discoverExits(tree, this.#exits, this.onlyExit);
   }
 
   /** A process has one time zone for life, so a change of it takes a new pool. */

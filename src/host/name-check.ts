@@ -35,5 +35,5 @@ export function unknownNames(config: Config, rules: Rules, names: Names): Proble
     for (const [name, ...rest] of grants)
       if (typeof name === "string" && rest.length === 0) check(name, () => line, inRules);
   }
-  return [...inConfig.settle(), ...inRules.settle()];
+  return [...inConfig.all(), ...inRules.all()];
 }

@@ -1,20 +1,33 @@
 import { EventEmitter } from "node:events";
 import type { DocumentRecord } from "../input/document-record.js";
+import { LoadError } from "../input/problems.js";
 import type { Log } from "./api.js";
 import { type Built, build, buildFrom, type Done, type Start } from "./build.js";
 import type { LoadedSet } from "./loaded-set.js";
 import { Loader } from "./loader.js";
 import { logBuilt, logDeath, logWarnings } from "./log.js";
+import type { Reloader } from "./reloader.js";
 
 interface Events {
   /** A sandbox process ended without being told to. */
   death: [];
+  reload: [set: LoadedSet];
+  /** Once for each distinct error. */
+  reloadError: [error: LoadError];
+  /** A change in the files has been dealt with, one way or the other. */
+  settled: [];
 }
 
 export interface WorkspaceOptions {
   log?: Log | undefined;
   /** Off where the caller reports each build itself. */
   logBuilds?: boolean;
+  /**
+   * Reloads when files change. A `developer` may start with broken files, wants the cases watched too, and is not kept
+   * waiting for a file that may be half written.
+   */
+  watch?: "production" | "developer" | undefined;
+  onlyExit?: string;
 }
 
 /** A loaded workspace at work: the set that builds now, and the builds under way. Every way in goes through one. */
@@ -22,7 +35,10 @@ export class Workspace extends EventEmitter<Events> {
   readonly #loader: Loader;
   /** The number of builds under way on each set that is still in use. */
   readonly #inUse = new Map<LoadedSet, number>();
+  /** Why the files as they are now do not load. The last good set is still at work. */
+  loadError: LoadError | undefined;
   #set: LoadedSet | undefined;
+  #reloader: Reloader | undefined;
   #closing: Promise<void> | undefined;
   #onIdle: (() => void) | undefined;
 
@@ -31,22 +47,25 @@ export class Workspace extends EventEmitter<Events> {
     private readonly options: WorkspaceOptions,
   ) {
     super();
-    this.#loader = new Loader(config, (death) => {
-      logDeath(options.log, death);
-      this.emit("death");
-    });
+    this.#loader = new Loader(
+      config,
+      (death) => {
+        logDeath(options.log, death);
+        this.emit("death");
+      },
+      options.onlyExit,
+    );
   }
 
   /** `config` is the path of a configuration, or the configuration. Throws a `LoadError`. */
   static async open(config: unknown, options: WorkspaceOptions = {}): Promise<Workspace> {
     const workspace = new Workspace(config, options);
     try {
-      workspace.#set = await workspace.#loader.load();
+      await workspace.#start();
     } catch (error) {
-      await workspace.#loader.close();
+      await workspace.close();
       throw error;
     }
-    logWarnings(options.log, workspace.set.warnings);
     return workspace;
   }
 
@@ -72,6 +91,7 @@ export class Workspace extends EventEmitter<Events> {
   /** Lets the builds under way finish, and ends the sandbox processes. */
   close(): Promise<void> {
     this.#closing ??= (async () => {
+      await this.#reloader?.close();
       if (this.#inUse.size > 0) {
         await new Promise<void>((resolve) => {
           this.#onIdle = resolve;
@@ -80,6 +100,55 @@ export class Workspace extends EventEmitter<Events> {
       await this.#loader.close();
     })();
     return this.#closing;
+  }
+
+  async #start(): Promise<void> {
+    const { watch, log } = this.options;
+    if (watch) {
+      const { Reloader } = await import("./reloader.js");
+      this.#reloader = await Reloader.open(this.#loader, watch, {
+        current: () => this.#set,
+        adopt: (loaded) => this.#adopt(loaded),
+      });
+    }
+    try {
+      this.#set = await this.#loader.load();
+      logWarnings(log, this.#set.warnings);
+    } catch (error) {
+      if (watch !== "developer" || !(error instanceof LoadError)) throw error;
+      this.loadError = error;
+    }
+    await this.#reloader?.start();
+  }
+
+  /** The swap. A build keeps the set that it began with, which is freed when its last build ends. */
+  #adopt(loaded: LoadedSet | LoadError): void {
+    const { log } = this.options;
+    const old = this.#set;
+    // A listener that throws must not stop the reloading.
+    const later = (emit: () => void) => process.nextTick(emit);
+    if (loaded instanceof LoadError) {
+      if (loaded.message !== this.loadError?.message) {
+        log?.error(
+          { file: loaded.file, line: loaded.line, revision: old?.revision },
+          `The last good set stays. ${loaded.message}`,
+        );
+        later(() => this.emit("reloadError", loaded));
+      }
+      this.loadError = loaded;
+    } else {
+      this.#set = loaded;
+      this.loadError = undefined;
+      if (old && !this.#inUse.has(old)) this.#loader.release(old);
+      log?.info({ revision: loaded.revision }, "Reloaded");
+      const known = new Set(old?.warnings.map((warning) => JSON.stringify(warning)));
+      logWarnings(
+        log,
+        loaded.warnings.filter((warning) => !known.has(JSON.stringify(warning))),
+      );
+      later(() => this.emit("reload", loaded));
+    }
+    later(() => this.emit("settled"));
   }
 
   #track(done: Done, run: (set: LoadedSet, done: Done) => void): void {

@@ -6,11 +6,10 @@ import { fieldKey, nameKey, quote } from "../rights/list.js";
 import type { ListSettings } from "../rights/settings.js";
 import { readBytes } from "./files.js";
 import { type Path, parseJsonFile } from "./json.js";
-import { Findings } from "./problems.js";
-import { check, closedObject, isRecord, nameSchema } from "./schema.js";
+import { Findings, type Problem } from "./problems.js";
+import { check, closedObject, type Fault, isRecord, nameSchema } from "./schema.js";
 import { decodeText } from "./text.js";
 
-export const CONFIG_FILE = "gacl.config.json";
 const MOST_BYTES = 2 * 1024 * 1024;
 
 function key<Schema extends z.ZodMiniType>(schema: Schema, description: string) {
@@ -82,6 +81,8 @@ export interface Config extends ListSettings {
   workers: number | undefined;
   foreignGlobals: string[];
   lineOf: (path: Path) => number | undefined;
+  /** A key with an error has its default, so that the other files can still be checked. */
+  problems: Problem[];
 }
 
 export function readConfig({ path, file }: FileRef): Config {
@@ -109,6 +110,13 @@ export function configFromObject(value: unknown, base: string): Config {
   return settle(settings, data, { file: "config", base, lineOf: () => undefined });
 }
 
+function soundKeysOf(value: unknown, faults: readonly Fault[]): z.output<typeof configSchema> {
+  const sound = Object.entries(isRecord(value) ? value : {}).filter(
+    ([name]) => !faults.some(({ path }) => path[0] === name),
+  );
+  return configSchema.parse(Object.fromEntries(sound));
+}
+
 function settle(
   value: unknown,
   data: Record<string, Origin>,
@@ -117,7 +125,7 @@ function settle(
   const findings = new Findings(file);
   const checked = check(configSchema, value, "The configuration");
   for (const { path, message } of checked.faults ?? []) findings.error(lineOf(path), message);
-  const given = checked.faults ? {} : checked.data;
+  const given = checked.faults ? soundKeysOf(value, checked.faults) : checked.data;
   const origin = (name: string, relative: string): Origin =>
     data[name] ?? { path: resolve(base, relative), file: relative };
 
@@ -134,7 +142,7 @@ function settle(
   if (/^[+-]/.test(calendar.timeZone))
     findings.error(lineOf(["timeZone"]), 'An offset is no time zone. Give an IANA name, like "Europe/Berlin".');
 
-  const config: Config = {
+  const config: Omit<Config, "problems"> = {
     file,
     lineOf,
     calendar,
@@ -158,11 +166,13 @@ function settle(
     foreignGlobals: given.foreignGlobals ?? [],
   };
   findConflicts(config, findings);
-  findings.settle();
-  return config;
+  return { ...config, problems: findings.all() };
 }
 
-function findConflicts({ rightsFields, fieldTypes, denyPrefix, lineOf, ...config }: Config, findings: Findings): void {
+function findConflicts(
+  { rightsFields, fieldTypes, denyPrefix, lineOf, ...config }: Omit<Config, "problems">,
+  findings: Findings,
+): void {
   const rightsKeys = Object.values(rightsFields).map(fieldKey);
   if (new Set(rightsKeys).size < 3)
     findings.error(lineOf(["rightsFields"]), "The three rights fields need three different names.");

@@ -8,9 +8,10 @@ export interface Placed<T> {
   line: number | undefined;
 }
 
+/** With an error among its problems, it is good only for finding more. */
 export interface LoadedDirectory {
   directory: Directory;
-  warnings: Problem[];
+  problems: Problem[];
 }
 
 /** An ISO day from a written date, or why there is none. */
@@ -134,7 +135,6 @@ export function assembleDirectory(
       );
   }
 
-  const warnings = findings.settle();
   const items = <T>(all: Map<string, Placed<T>>) => Array.from(all.values(), ({ item }) => item);
-  return { directory: new Directory(packDirectory(items(users), items(profiles))), warnings };
+  return { directory: new Directory(packDirectory(items(users), items(profiles))), problems: findings.all() };
 }

@@ -55,3 +55,8 @@ export async function* readChunks(path: string, file: string, ifMissing?: string
     refuseFile(file, error, ifMissing);
   }
 }
+
+/** What editors and operating systems leave in a folder. */
+export function isLitter(name: string): boolean {
+  return /^[.~#]|(~|\.(d\.ts|sw[a-p]|tmp|bak|orig))$|^(thumbs\.db|desktop\.ini|__macosx)$|___jb_\w+___$/i.test(name);
+}

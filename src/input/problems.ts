@@ -15,11 +15,26 @@ export function placeOfProblem({ file, line }: { file: string; line?: number | u
 /** The workspace, or another input, cannot be used. `problems` has every error and warning that was found. */
 export class LoadError extends Error {
   override readonly name = "LoadError";
+  /** Of the first error. */
+  readonly file: string | undefined;
+  readonly line: number | undefined;
 
   constructor(readonly problems: readonly Problem[]) {
-    const errors = problems.filter(({ severity }) => severity === "error");
+    const errors = problems.filter(isError);
     super(errors.map((problem) => `${placeOfProblem(problem)}: ${problem.message}`).join("\n"));
+    this.file = errors[0]?.file;
+    this.line = errors[0]?.line;
   }
+}
+
+export function isError({ severity }: Problem): boolean {
+  return severity === "error";
+}
+
+/** The problems of a `LoadError`. Any other error is thrown on. */
+export function problemsOf(error: unknown): readonly Problem[] {
+  if (error instanceof LoadError) return error.problems;
+  throw error;
 }
 
 export function problemAt(
@@ -52,20 +67,15 @@ export class Findings {
     this.#add("warning", line, message);
   }
 
-  /** Whether a further warning would only be counted, and so needs no care. */
-  get saturated(): boolean {
-    return this.#counts.warning >= MOST_OF_A_KIND;
-  }
-
-  /** Returns the warnings, or throws a `LoadError` if there is an error. */
-  settle(): Problem[] {
+  /** By line. */
+  all(): Problem[] {
     const problems = this.#problems.toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0));
     for (const severity of ["error", "warning"] as const) {
       const more = this.#counts[severity] - MOST_OF_A_KIND;
       if (more > 0)
         problems.push({ severity, file: this.file, message: `There are ${more} more ${severity}s in this file.` });
     }
-    if (this.#counts.error > 0) throw new LoadError(problems);
+
     return problems;
   }
 

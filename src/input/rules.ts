@@ -20,9 +20,10 @@ export interface RuleTable {
   rows: Row[];
 }
 
+/** With an error among its problems, it is good only for finding more. */
 export interface LoadedRules {
   rules: Rules;
-  warnings: Problem[];
+  problems: Problem[];
 }
 
 function refuseMore(count: number, file: string, line: number | undefined): void {
@@ -80,7 +81,7 @@ function warnOfHeader({ line, columns, titles }: Header, findings: Findings): vo
   }
 }
 
-/** Turns a table into rules, or throws a `LoadError` that names every cell that cannot be read. */
+/** Turns a table into rules, and names every cell that cannot be read. */
 export function parseRules(
   { header, rows }: RuleTable,
   file: string,
@@ -155,13 +156,13 @@ export function parseRules(
       comment: cellOf(cells, "Comment"),
     });
   }
-  const warnings = findings.settle();
+
   return {
     rules: new Rules(
       tested.map(({ label, key }): Column => ({ label, key })),
       all,
     ),
-    warnings,
+    problems: findings.all(),
   };
 }
 

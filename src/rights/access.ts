@@ -9,28 +9,28 @@ export interface Access {
   via: string[];
 }
 
-/** Whether a list lets a user in. A lock beats everything, a protected name beats a deny entry, and that beats a grant. */
-export function accessOf(
-  user: User,
+/** Tells whom a list lets in. A lock beats everything, a protected name beats a deny entry, and that beats a grant. */
+export function accessTo(
   list: readonly string[],
   settings: Pick<ListSettings, "protected" | "denyPrefix">,
-): Access {
-  if (isLocked(user)) return { allowed: false, why: "locked", via: [] };
-  const own = [user.login, ...user.profiles].map(nameKey);
-  const grants = list.filter((entry) => own.includes(nameKey(entry)));
-  if (settings.denyPrefix !== null) {
-    const prefix = nameKey(settings.denyPrefix);
-    const denials = list.filter((entry) => {
-      const key = nameKey(entry);
-      return key.startsWith(prefix) && own.includes(key.slice(prefix.length).trim());
-    });
-    if (denials.length > 0) {
-      const safe = settings.protected.map(nameKey);
-      const via = grants.filter((entry) => safe.includes(nameKey(entry)));
-      return via.length > 0
-        ? { allowed: true, why: "protected", via }
-        : { allowed: false, why: "denied", via: denials };
-    }
+): (user: User) => Access {
+  const prefix = settings.denyPrefix === null ? undefined : nameKey(settings.denyPrefix);
+  const grants = new Map<string, string>();
+  const denials = new Map<string, string>();
+  for (const entry of list) {
+    const key = nameKey(entry);
+    if (prefix !== undefined && key.startsWith(prefix)) denials.set(key.slice(prefix.length).trim(), entry);
+    else grants.set(key, entry);
   }
-  return { allowed: grants.length > 0, why: grants.length > 0 ? "listed" : "unlisted", via: grants };
+  return (user) => {
+    if (isLocked(user)) return { allowed: false, why: "locked", via: [] };
+    const own = [user.login, ...user.profiles].map(nameKey);
+    const via = own.flatMap((key) => grants.get(key) ?? []);
+    const against = own.flatMap((key) => denials.get(key) ?? []);
+    if (against.length === 0) return { allowed: via.length > 0, why: via.length > 0 ? "listed" : "unlisted", via };
+    const safe = via.filter((entry) => settings.protected.some((name) => nameKey(name) === nameKey(entry)));
+    return safe.length > 0
+      ? { allowed: true, why: "protected", via: safe }
+      : { allowed: false, why: "denied", via: against };
+  };
 }

@@ -26,6 +26,8 @@ export interface Report {
 export interface Change {
   added: Name[];
   removed: Name[];
+  /** Those that the call gave, by key. */
+  reasons?: Map<string, string>;
 }
 
 /**
@@ -115,6 +117,8 @@ export class Draft {
         this.warnings.push({ code: "no_effect", message });
       } else this.revoked.set(name.key, withReason({ name: name.text, at }, revokes?.get(name.key)?.reason));
     }
+    if (grants || revokes)
+      change.reasons = new Map([...(revokes ?? []), ...(grants ?? [])].map(([key, { reason }]) => [key, reason]));
     if (change.added.length > 0) for (const listing of [this.list, this.participants]) checkSize(listing);
     return change;
   }

@@ -1,4 +1,4 @@
-import { accessOf } from "./access.js";
+import { accessTo } from "./access.js";
 import type { Directory } from "./directory.js";
 import { linesOf, listText, type NameSet, nameKey, nameSet, putName, quote, withoutDuplicates } from "./list.js";
 import type { ListSettings } from "./settings.js";
@@ -118,7 +118,7 @@ export class RightsCore {
     const known = scope.directory.user(textMember(user, "login") ?? "");
     if (!known) return false;
     const list = scope.built() ?? linesOf(scope.fieldText(scope.settings.rightsFields.rights));
-    return accessOf(known, list, scope.settings).allowed;
+    return accessTo(list, scope.settings)(known).allowed;
   }
 
   /** Works `RightsInitial` out anew from the rules. */

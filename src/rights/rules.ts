@@ -102,7 +102,7 @@ function judge(rule: Rule, linesAt: (column: number) => Line[] | undefined): boo
 }
 
 /** Only the rule's own text can make a deny entry, never a field's. */
-function isDenial([first]: readonly GrantPart[], names: Names): boolean {
+export function isDenial([first]: readonly GrantPart[], names: Names): boolean {
   return names.denyPrefix !== null && typeof first === "string" && names.resolve(first).denies !== null;
 }
 
@@ -127,7 +127,7 @@ function grantNames(rule: Rule, document: Document, names: Names, granted: Listi
   }
 }
 
-function fillIn(parts: readonly GrantPart[], document: Document, rule: Rule): string[] {
+export function fillIn(parts: readonly GrantPart[], document: Document, rule: Rule): string[] {
   let made = [""];
   for (const part of parts) {
     const pieces = typeof part === "string" ? [part] : linesOf(textOf(fieldOf(document, part.field)));

@@ -1,4 +1,5 @@
 import { buildStream } from "../../host/build-all.js";
+import type { Workspace } from "../../host/workspace.js";
 import type { Config } from "../../input/config.js";
 import { type CommonOptions, nowOf, openWorkspace, type Status } from "../common.js";
 import { DocumentFiles } from "../document-files.js";
@@ -11,6 +12,7 @@ interface Options extends CommonOptions {
   format: "text" | "json" | "csv";
   out?: string;
   now?: string;
+  watch?: true;
 }
 
 async function formatOf(name: Options["format"], { stream }: Output, { rightsFields }: Config): Promise<Format> {
@@ -22,7 +24,18 @@ async function formatOf(name: Options["format"], { stream }: Output, { rightsFie
 export async function run(files: string[], options: Options): Promise<Status> {
   const input = new DocumentFiles(files);
   const showsFailures = options.format === "text" && options.out === undefined;
-  const workspace = await openWorkspace(options, showsFailures ? {} : { logBuilds: true });
+  const workspace = await openWorkspace(options, {
+    watch: options.watch ? "production" : undefined,
+    ...(!showsFailures && { logBuilds: true }),
+  });
+  try {
+    return await buildFiles(input, workspace, options);
+  } finally {
+    await workspace.close();
+  }
+}
+
+async function buildFiles(input: DocumentFiles, workspace: Workspace, options: Options): Promise<Status> {
   const { settings } = workspace.set;
   const now = nowOf(options.now, workspace);
   const workspaceFiles = [settings.directory, settings.rules].flatMap((origin) =>
@@ -31,14 +44,14 @@ export async function run(files: string[], options: Options): Promise<Status> {
   const output =
     options.out === undefined || options.out === "-"
       ? stdout
-      : fileOutput(options.out, [...files, options.config, ...workspaceFiles]);
+      : fileOutput(options.out, [...input.files, options.config, ...workspaceFiles]);
   const format = await formatOf(options.format, output, settings);
 
   const progress: Progress = new Progress(() => input.fraction(progress.documents));
   try {
     let text = format.start?.() ?? "";
     for await (const outcomes of buildStream(input.read(settings.fieldTypes), (record, done) =>
-      workspace.build(record, now, done),
+      workspace.build(record, options.watch && options.now === undefined ? Date.now() : now, done),
     )) {
       for (const outcome of outcomes) {
         text += format.each(outcome);
@@ -54,7 +67,6 @@ export async function run(files: string[], options: Options): Promise<Status> {
     output.commit();
   } finally {
     progress.stop();
-    await workspace.close();
   }
   if (output !== stdout && process.stderr.isTTY) {
     process.stderr.write(

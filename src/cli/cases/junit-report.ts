@@ -1,0 +1,77 @@
+import { type Problem, placeOfProblem } from "../../input/problems.js";
+import { asText, paintFor, plain } from "../terminal.js";
+import { type CaseRun, noCases } from "./run.js";
+import { failureLines } from "./text-report.js";
+
+interface TestCase {
+  suite: string;
+  name: string;
+  line?: number | undefined;
+  ms?: number;
+  fault?: { tag: "failure" | "error"; lines: string[] } | undefined;
+}
+
+function xml(text: string): string {
+  return plain(text).replace(
+    /[&<>"]|\p{Surrogate}|\ufffe/gu,
+    (character) => `&#${character < "\u0080" ? character.charCodeAt(0) : 0xfffd};`,
+  );
+}
+
+function totals(cases: readonly TestCase[]): string {
+  const tagged = (tag: string) => cases.filter(({ fault }) => fault?.tag === tag).length;
+  const seconds = cases.reduce((sum, { ms = 0 }) => sum + ms / 1000, 0);
+  return `tests="${cases.length}" failures="${tagged("failure")}" errors="${tagged("error")}" time="${seconds.toFixed(4)}"`;
+}
+
+function caseXml({ suite, name, line, ms = 0, fault }: TestCase): string {
+  const open = `    <testcase classname="${xml(suite)}" name="${xml(name)}" file="${xml(suite)}"${line ? ` line="${line}"` : ""} time="${(ms / 1000).toFixed(4)}"`;
+  if (!fault) return `${open}/>`;
+  return `${open}>\n      <${fault.tag} message="${xml(fault.lines[0] ?? "")}">${fault.lines.map(xml).join("\n")}</${fault.tag}>\n    </testcase>`;
+}
+
+function report(cases: readonly TestCase[]): string {
+  const suites = [...new Set(cases.map(({ suite }) => suite))].flatMap((suite) => {
+    const own = cases.filter((each) => each.suite === suite);
+    return [`  <testsuite name="${xml(suite)}" ${totals(own)}>`, ...own.map(caseXml), "  </testsuite>"];
+  });
+  return asText([
+    '<?xml version="1.0" encoding="UTF-8"?>',
+    `<testsuites name="gacl test" ${totals(cases)}>`,
+    ...suites,
+    "</testsuites>",
+  ]);
+}
+
+function problemCase(problem: Problem): TestCase {
+  return {
+    suite: problem.file,
+    name: placeOfProblem(problem),
+    line: problem.line,
+    fault: { tag: "error", lines: [problem.message] },
+  };
+}
+
+/** A CI server that reads only the report must see a failure too. */
+export function junitOfProblems(problems: readonly Problem[]): string {
+  return report(problems.map(problemCase));
+}
+
+export function junitOf(run: CaseRun): string {
+  const cases = run.outcomes.map((outcome): TestCase => {
+    const { name, file, line } = outcome.case;
+    const ms = outcome.built.calls.reduce((sum, call) => sum + call.ms, 0);
+    return {
+      suite: file,
+      name,
+      line,
+      ms,
+      fault: outcome.passed ? undefined : { tag: "failure", lines: failureLines(outcome, paintFor(undefined)) },
+    };
+  });
+  const none: TestCase[] =
+    cases.length + run.problems.length === 0
+      ? [{ suite: run.folder, name: "there are cases", fault: { tag: "failure", lines: [noCases(run)] } }]
+      : [];
+  return report([...run.problems.map(problemCase), ...cases, ...none]);
+}

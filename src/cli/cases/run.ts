@@ -1,0 +1,43 @@
+import type { LoadedSet } from "../../host/loaded-set.js";
+import { type CaseOutcome, runCases } from "../../host/run-cases.js";
+import type { Workspace } from "../../host/workspace.js";
+import { casesFolder } from "../../input/case-files.js";
+import { readCases } from "../../input/cases.js";
+import type { Problem } from "../../input/problems.js";
+import type { Status } from "../common.js";
+
+/** One run of a workspace's cases. */
+export interface CaseRun {
+  set: LoadedSet;
+  folder: string;
+  /** In the case files. */
+  problems: Problem[];
+  outcomes: CaseOutcome[];
+  /** Cases that were not run, since the run ended early. */
+  skipped: number;
+  ms: number;
+}
+
+export async function runAllCases(workspace: Workspace, now: number, signal?: AbortSignal): Promise<CaseRun> {
+  const started = performance.now();
+  const { set } = workspace;
+  const folder = casesFolder(set.settings);
+  const { cases, problems } = readCases(folder, set.settings.calendar);
+  const outcomes = await runCases(workspace, cases, now, signal);
+  return {
+    set,
+    folder: folder.file,
+    problems,
+    outcomes,
+    skipped: cases.length - outcomes.length,
+    ms: performance.now() - started,
+  };
+}
+
+export function statusOf({ problems, outcomes }: CaseRun): Status {
+  return problems.length > 0 ? 2 : outcomes.length > 0 && outcomes.every(({ passed }) => passed) ? 0 : 1;
+}
+
+export function noCases({ folder }: CaseRun): string {
+  return `There are no cases in ${folder}. Write a .yaml file there, or make one with "gacl test --record documents.json".`;
+}

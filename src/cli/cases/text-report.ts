@@ -1,0 +1,94 @@
+import { type CaseOutcome, MOST_SURPRISE_LIMITS } from "../../host/run-cases.js";
+import { absenceOf } from "../../host/verdict.js";
+import { absenceLines } from "../formats/explanation.js";
+import { errorLines, indented, logLines, sourceText, warningLines } from "../formats/text.js";
+import { problemLines } from "../problems.js";
+import { count, type Paint, plain } from "../terminal.js";
+import { type CaseRun, noCases, statusOf } from "./run.js";
+
+/** What is wrong with a failed case, and the rule or exit behind it. */
+export function failureLines({ case: { expect }, built, missing, unexpected }: CaseOutcome, paint: Paint): string[] {
+  const { result } = built;
+  const log = logLines(result.log, paint);
+  if (!result.ok)
+    return [
+      `expected ${expect.error === undefined ? "a list" : `the error ${expect.error}`}, but the document failed:`,
+      ...errorLines(result.error, built, paint),
+      ...log,
+    ];
+  if (expect.error !== undefined)
+    return [
+      `expected the error ${expect.error}, but the document got: ${plain(result.entries.map(({ name }) => name).join(", ")) || "an empty list"}`,
+      ...log,
+    ];
+  return [
+    ...unexpected.map(
+      ({ name, sources }) => `${paint.red(`unexpected ${plain(name)}`)}: ${plain(sources.map(sourceText).join("; "))}`,
+    ),
+    ...missing.flatMap((name) => {
+      const reasons = absenceLines(absenceOf([name], result, built));
+      const isUnknown = built.set.names.resolve(name).kind === "unknown";
+      const head = paint.red(`missing ${plain(name)}`);
+      return reasons.length > 0
+        ? [`${head}:`, ...indented(reasons)]
+        : [`${head}: no rule or exit granted it${isUnknown ? ", and it is not in the directory" : ""}`];
+    }),
+    ...warningLines(result.warnings, paint),
+    ...log,
+  ];
+}
+
+/** Each exit's slowest document, against its limit. */
+function timingLines({ set, outcomes }: CaseRun, paint: Paint): string[] {
+  const { timeMs } = set.settings.limits;
+  const width = Math.max(0, ...set.exits.map(({ name }) => plain(name).length));
+  return set.exits.map(({ name }) => {
+    const calls = outcomes
+      .map(({ built }) => built.calls.filter(({ exit }) => exit.name === name))
+      .filter((own) => own.length > 0);
+    const slowest = calls.reduce(
+      (most, own) =>
+        Math.max(
+          most,
+          own.reduce((sum, { ms }) => sum + ms, 0),
+        ),
+      0,
+    );
+    const text = calls.length === 0 ? "not run" : `at most ${slowest.toFixed(1)} ms of ${timeMs} ms`;
+    return (slowest > timeMs / 2 ? paint.yellow : paint.dim)(`${plain(name).padEnd(width)}  ${text}`);
+  });
+}
+
+export function summaryLine(run: CaseRun, paint: Paint): string {
+  const { outcomes, problems, skipped, ms } = run;
+  const failed = outcomes.filter(({ passed }) => !passed).length;
+  const badge = statusOf(run) === 0 ? paint.green("PASS") : paint.red("FAIL");
+  const more = [
+    skipped > 0 && `${skipped} not run`,
+    problems.length > 0 && `${count(problems.length, "error")} in case files`,
+  ].filter(Boolean);
+  return `${paint.bold(badge)} ${[`${outcomes.length - failed} passed`, `${failed} failed`, ...more].join(", ")} ${paint.dim(`(${Math.round(ms)} ms)`)}`;
+}
+
+/** The parts of a report, most urgent first. */
+export function reportBlocks(run: CaseRun, config: string, paint: Paint): string[][] {
+  const { outcomes, problems, skipped } = run;
+  const failures = outcomes
+    .filter(({ passed }) => !passed)
+    .map((outcome) => [
+      `${paint.red("✗")} ${paint.bold(plain(outcome.case.name))} ${paint.dim(plain(`${outcome.case.file}:${outcome.case.line}`))}`,
+      ...indented(failureLines(outcome, paint)),
+    ]);
+  const files = [...new Set(outcomes.map((outcome) => outcome.case.file))].map((file) => {
+    const own = outcomes.filter((outcome) => outcome.case.file === file);
+    const passed = own.filter((outcome) => outcome.passed).length;
+    return `${passed === own.length ? paint.green("✓") : paint.red("✗")} ${plain(file)} ${paint.dim(`${passed} of ${count(own.length, "case")}`)}`;
+  });
+  return [
+    problemLines(problems, config, paint),
+    ...failures,
+    skipped > 0 ? [`The run ended after ${MOST_SURPRISE_LIMITS} cases in a row broke a limit.`] : [],
+    outcomes.length + problems.length === 0 ? [plain(noCases(run))] : files,
+    outcomes.length > 0 ? timingLines(run, paint) : [],
+  ].filter((lines) => lines.length > 0);
+}

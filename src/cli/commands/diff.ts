@@ -1,0 +1,56 @@
+import { dirname, join } from "node:path";
+import { compare } from "../../host/compare.js";
+import type { Workspace } from "../../host/workspace.js";
+import { LoadError, problemsOf } from "../../input/problems.js";
+import { type CommonOptions, nowOf, openWorkspace, type Status } from "../common.js";
+import { DocumentFiles } from "../document-files.js";
+import { impactLines } from "../formats/impact.js";
+import { stdout } from "../output.js";
+import { Progress } from "../progress.js";
+import { asText, paintFor, plainJson } from "../terminal.js";
+
+interface Options extends CommonOptions {
+  against?: string;
+  format: "text" | "json";
+  now?: string;
+}
+
+/** Both workspaces have a `rights.csv`, so an error in the other one names its folder. */
+async function openOther(config: string): Promise<Workspace> {
+  try {
+    return await openWorkspace({ config, logLevel: "error" });
+  } catch (error) {
+    throw new LoadError(
+      problemsOf(error).map((problem) =>
+        problem.file === config ? problem : { ...problem, file: join(dirname(config), problem.file) },
+      ),
+    );
+  }
+}
+
+export async function run(files: string[], options: Options): Promise<Status> {
+  const input = new DocumentFiles(files);
+  const next = await openWorkspace(options);
+  const progress: Progress = new Progress(() => input.fraction(progress.documents));
+  let old: Workspace | undefined;
+  try {
+    if (options.against !== undefined) old = await openOther(options.against);
+    const report = await compare(
+      input.read(next.set.settings.fieldTypes),
+      { old, next, now: nowOf(options.now, next) },
+      (documents) => {
+        progress.documents += documents;
+      },
+    );
+    progress.stop();
+    await stdout.write(
+      options.format === "json"
+        ? `${plainJson(JSON.stringify(report))}\n`
+        : asText(impactLines(report, paintFor(process.stdout))),
+    );
+    return report.failed.length > 0 ? 1 : 0;
+  } finally {
+    progress.stop();
+    await Promise.all([next.close(), old?.close()]);
+  }
+}

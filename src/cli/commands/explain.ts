@@ -1,0 +1,56 @@
+import { idOf } from "../../input/document.js";
+import { didYouMean } from "../../input/problems.js";
+import type { Directory, User } from "../../rights/directory.js";
+import { quote } from "../../rights/list.js";
+import { type CommonOptions, nowOf, openWorkspace, type Status } from "../common.js";
+import { DocumentFiles } from "../document-files.js";
+import { explanationLines } from "../formats/explanation.js";
+import { stdout } from "../output.js";
+import { UsageError } from "../problems.js";
+import { asText, paintFor } from "../terminal.js";
+
+function userNamed(login: string, directory: Directory): User {
+  const user = directory.user(login) ?? directory.user(directory.loginOfAlias(login) ?? "");
+  if (user) return user;
+  const logins = directory.positions(true).map((at) => directory.loginAt(at));
+  const hint =
+    directory.profileName(login) === undefined
+      ? didYouMean(login, logins, 2)
+      : " It is a profile; give one of its members.";
+  throw new UsageError(`--user: ${quote(login)} is no login in the directory.${hint}`);
+}
+
+export async function run(
+  file: string,
+  options: CommonOptions & { user?: string; id?: string; now?: string },
+): Promise<Status> {
+  const input = new DocumentFiles([file]);
+  const workspace = await openWorkspace(options);
+  try {
+    const { settings, names } = workspace.set;
+    const now = nowOf(options.now, workspace);
+    const user = options.user === undefined ? undefined : userNamed(options.user, names.directory);
+    const paint = paintFor(process.stdout);
+    let status: Status | undefined;
+    for await (const records of input.read(settings.fieldTypes)) {
+      for (const record of records) {
+        if (options.id !== undefined && idOf(record.value) !== options.id) continue;
+        const built = await workspace.buildOne(record, now);
+        await stdout.write(
+          asText([
+            ...(status === undefined ? [] : ["", paint.dim("─".repeat(60)), ""]),
+            ...explanationLines(built, user, paint),
+          ]),
+        );
+        status = built.result.ok ? (status ?? 0) : 1;
+      }
+    }
+    if (status === undefined)
+      throw new UsageError(
+        `${file} has no document${options.id === undefined ? "" : ` with the id ${quote(options.id)}`}.`,
+      );
+    return status;
+  } finally {
+    await workspace.close();
+  }
+}

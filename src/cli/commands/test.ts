@@ -1,0 +1,41 @@
+import { isError, LoadError } from "../../input/problems.js";
+import { junitOf, junitOfProblems } from "../cases/junit-report.js";
+import { record } from "../cases/record.js";
+import { runAllCases, statusOf } from "../cases/run.js";
+import { reportBlocks, summaryLine } from "../cases/text-report.js";
+import { watchCases } from "../cases/watch.js";
+import { type CommonOptions, nowOf, openWorkspace, type Status } from "../common.js";
+import { stdout } from "../output.js";
+import { asText, paintFor } from "../terminal.js";
+
+interface Options extends CommonOptions {
+  watch?: true;
+  reporter: "text" | "junit";
+  record?: string;
+  now?: string;
+}
+
+export async function run(options: Options): Promise<Status> {
+  // In watch mode the screen shows all that a log would.
+  const opening = options.watch
+    ? openWorkspace({ ...options, logLevel: "silent" }, { watch: "developer" })
+    : openWorkspace(options);
+  const workspace = await opening.catch(async (error: unknown) => {
+    if (options.reporter === "junit" && error instanceof LoadError)
+      await stdout.write(junitOfProblems(error.problems.filter(isError)));
+    throw error;
+  });
+  try {
+    if (options.watch) return await watchCases(workspace, options);
+    const now = nowOf(options.now, workspace);
+    if (options.record !== undefined) return await record(workspace, options.record, now);
+    const cases = await runAllCases(workspace, now);
+    const paint = paintFor(process.stdout);
+    const asBlocks = () =>
+      [...reportBlocks(cases, options.config, paint), [summaryLine(cases, paint)]].map(asText).join("\n");
+    await stdout.write(options.reporter === "junit" ? junitOf(cases) : asBlocks());
+    return statusOf(cases);
+  } finally {
+    await workspace.close();
+  }
+}

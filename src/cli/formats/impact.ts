@@ -1,0 +1,76 @@
+import type { ImpactReport, PersonTally, Tally } from "../../host/impact.js";
+import { count, type Paint, plain } from "../terminal.js";
+import { indented } from "./text.js";
+
+const MOST_ROWS = 50;
+
+function sampleText({ documents, sample }: Tally): string {
+  return plain(sample.join(", ") + (documents > sample.length ? ", …" : ""));
+}
+
+function table(
+  rows: [name: string, tally: Tally, note: string][],
+  colour: (text: string) => string,
+  paint: Paint,
+): string[] {
+  const shown = rows
+    .slice(0, MOST_ROWS)
+    .map(([name, tally, note]) => [plain(name), count(tally.documents, "document"), plain(note), sampleText(tally)]);
+  const pad = (row: string[], column: number) =>
+    (row[column] ?? "").padEnd(Math.max(...shown.map((other) => other[column]?.length ?? 0)));
+  const lines = shown.map((row) =>
+    [colour(pad(row, 0)), pad(row, 1), pad(row, 2), paint.dim(row[3] ?? "")].filter((cell) => cell !== "").join("  "),
+  );
+  return indented(
+    rows.length > MOST_ROWS
+      ? [...lines, paint.dim(`and ${rows.length - MOST_ROWS} more; gacl diff --format json lists all`)]
+      : lines,
+  );
+}
+
+/** Gains come first: they are what leaks a document. */
+export function impactLines(
+  { documents, changed, gains, losses, added, removed, failed }: ImpactReport,
+  paint: Paint,
+): string[] {
+  const people = (tallies: PersonTally[], verb: string, colour: (text: string) => string) => {
+    if (tallies.length === 0) return [`Nobody ${verb}s access.`];
+    const rows = tallies.map((tally): [string, Tally, string] => [
+      tally.login,
+      tally,
+      tally.via.join() === tally.login ? "by name" : `through ${tally.via.join(", ")}`,
+    ]);
+    return [
+      paint.bold(`${count(tallies.length, `person ${verb}s`, `people ${verb}`)} access`),
+      ...table(rows, colour, paint),
+    ];
+  };
+  const entries = [
+    ...table(
+      added.map((tally) => [`+ ${tally.name}`, tally, ""]),
+      paint.green,
+      paint,
+    ),
+    ...table(
+      removed.map((tally) => [`- ${tally.name}`, tally, ""]),
+      paint.red,
+      paint,
+    ),
+  ];
+  const failures = failed.reduce((sum, tally) => sum + tally.documents, 0);
+  const blocks = [
+    people(gains, "gain", paint.green),
+    people(losses, "lose", paint.red),
+    entries.length > 0 ? [paint.bold("Entries on the lists"), ...entries] : [],
+    failures > 0
+      ? [
+          paint.bold(paint.red(`${count(failures, "document")} would fail, and get no new rights`)),
+          ...indented(failed.map((tally) => `${plain(tally.error)} ${paint.dim(`(${sampleText(tally)})`)}`)),
+        ]
+      : [],
+    [
+      `${count(documents, "document")}: ${changed.toLocaleString("en")} would change, ${failures.toLocaleString("en")} would fail`,
+    ],
+  ];
+  return blocks.filter((lines) => lines.length > 0).flatMap((lines, index) => (index === 0 ? lines : ["", ...lines]));
+}

@@ -1,0 +1,40 @@
+import { basename, dirname, sep } from "node:path";
+import { watch } from "chokidar";
+
+export interface Watcher {
+  close(): Promise<void>;
+}
+
+/**
+ * Calls `hint` when something may have changed in these files and folders. It says no more than that, and may miss a
+ * change or stay silent for good: whoever relies on it compares content, and looks on a timer too.
+ */
+export async function watchPaths(paths: readonly string[], hint: () => void): Promise<Watcher> {
+  // The folders above are watched, since a save by rename, or a folder made anew, is a change in those.
+  const parents = [...new Set(paths.map((path) => dirname(path)))];
+  const slashed = (path: string) => path.replaceAll(sep, "/");
+  const isWanted = (path: string) =>
+    paths
+      .map(slashed)
+      .some((wanted) => `${path}/`.startsWith(`${wanted}/`) || wanted.startsWith(path.replace(/\/?$/, "/")));
+  const names = paths.map((path) => basename(path));
+  const watcher = watch(parents, {
+    ignoreInitial: true,
+    ignorePermissionErrors: true,
+    atomic: false,
+    depth: 8,
+    ignored: (path) => !isWanted(slashed(path)) || /^(\.git|node_modules)$/.test(basename(path)),
+  });
+  watcher.on("all", hint);
+  // chokidar drops the second of two quick changes, and Kubernetes only swaps a link named `..data`. Both show here.
+  watcher.on("raw", (_, name, details) => {
+    const { watchedPath = "" } = details as { watchedPath?: string };
+    if (!parents.includes(watchedPath) || !name || name.startsWith("..") || names.includes(name)) hint();
+  });
+  watcher.on("error", hint);
+  await new Promise<void>((resolve) => {
+    watcher.once("ready", () => resolve());
+    setTimeout(resolve, 1000).unref();
+  });
+  return watcher;
+}

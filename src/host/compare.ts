@@ -1,0 +1,34 @@
+import type { DocumentRecord } from "../input/document-record.js";
+import type { Built, Done } from "./build.js";
+import { buildStream } from "./build-all.js";
+import { Impact, type ImpactReport } from "./impact.js";
+import type { LoadedSet } from "./loaded-set.js";
+
+/** One way to build documents. */
+export interface Builder {
+  set: LoadedSet;
+  build(record: DocumentRecord, now: number, done: Done): void;
+}
+
+/** What building with `next` would do to a stream of documents: against building with `old`, or against their stored rights. */
+export async function compare(
+  batches: AsyncIterable<readonly DocumentRecord[]>,
+  { old, next, now }: { old: Builder | undefined; next: Builder; now: number },
+  onProgress?: (documents: number) => void,
+): Promise<ImpactReport> {
+  const impact = new Impact((old ?? next).set, next.set);
+  const baselines = new WeakMap<DocumentRecord, Built>();
+  const buildBoth = (record: DocumentRecord, done: Done) => {
+    if (!old) next.build(record, now, done);
+    old?.build(record, now, (baseline) => {
+      if (baseline instanceof Error) return done(baseline);
+      baselines.set(record, baseline);
+      return next.build(record, now, done);
+    });
+  };
+  for await (const outcomes of buildStream(batches, buildBoth)) {
+    for (const { record, built } of outcomes) impact.add(built, baselines.get(record));
+    onProgress?.(outcomes.length);
+  }
+  return impact.report();
+}

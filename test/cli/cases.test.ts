@@ -1,0 +1,126 @@
+import { readdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test, vi } from "vitest";
+import { gacl, startGacl } from "../support/cli.js";
+import { ROOT, SAVED_AS, workspaceWith, write } from "../support/files.js";
+import { afterHook, invoice } from "../support/hosts.js";
+
+const EXIT = afterHook(
+  'while (this.DocFile.Loop);\nconsole.log("seen");\nthis.grant("Müller", "always");\nthis.revoke("vogel", "never");\nif (this.DocFile.Big) this.grant("Audit");',
+);
+const one = (name, fields, expected) =>
+  `- name: ${name}\n  document: { id: 1, fileType: Invoice, owner: vogel, fields: { ${fields} } }\n  expect: { ${expected} }\n`;
+const workspace = (cases, config) =>
+  workspaceWith(
+    { "userexits/a.js": EXIT, "userexits/tests/a.yaml": cases, "rights.csv": "Principal;Grant\n0815;AP_1000\n" },
+    config,
+  );
+
+test("the sample exits pass their cases", async () => {
+  const { status, stdout } = await gacl(join(ROOT, "examples/workspace"), ["test"]);
+  expect([status, stdout.match(/PASS.*failed/)?.[0]]).toEqual([0, "PASS 8 passed, 0 failed"]);
+});
+
+test("cases pass in any order and spelling, keep leading zeros, and may expect an error", async () => {
+  const cases =
+    one("rights", "Principal: 0815", "rights: [MÜLLER, ap_1000]") + one("loop", "Loop: true", "error: timeout");
+  const { status, stdout } = await gacl(workspace(SAVED_AS["Windows-1252"](cases), { limits: { timeMs: 200 } }), [
+    "test",
+  ]);
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/a\.js {2}at most \d+\.\d ms of 200 ms/);
+});
+
+test("a failure shows the missing and unexpected names, what is behind each, and the log", async () => {
+  const { status, stdout } = await gacl(
+    workspace(
+      one("wrong", "Principal: 1", "rights: [vogel, AP_1000, Audit, ghost]") + one("no error", "", "error: timeout"),
+    ),
+    ["test"],
+  );
+  expect(status).toBe(1);
+  expect(stdout).toContain(`✗ wrong userexits/tests/a.yaml:1
+  unexpected Müller: exit a.js (always)
+  missing vogel:
+    vogel was revoked by a.js (never).
+  missing AP_1000:
+    rights.csv:2 could grant AP_1000, but Principal is "1", and the rule wants 0815.
+  missing Audit:
+    a.js:6 names Audit, but did not grant it for this document.
+  missing ghost: no rule or exit granted it, and it is not in the directory
+  log: seen
+
+✗ no error userexits/tests/a.yaml:4
+  expected the error timeout, but the document got: Müller
+`);
+});
+
+test.each([
+  ["no cases", undefined, 1, "There are no cases in userexits/tests"],
+  ["an empty list", "[]", 1, "There are no cases"],
+  ["broken YAML", "- name: a\n  document: {\n", 2, "userexits/tests/a.yaml:3: error: Not valid YAML"],
+  ["a case that expects nothing", one("a", "", ""), 2, 'a.yaml:3: error: "expect" needs'],
+  ["an unknown error code", one("a", "", "error: timeuot"), 2, "a.yaml:3: error"],
+  ["a bad date", `${one("a", "", "rights: []")}  now: soon`, 2, 'a.yaml:4: error: "now"'],
+])("%s is a failure, also in junit", async (_, cases, status, message) => {
+  const folder = workspace(cases);
+  expect(await gacl(folder, ["test"])).toMatchObject({ status, stdout: expect.stringContaining(message) });
+  expect(await gacl(folder, ["test", "--reporter", "junit"])).toMatchObject({
+    status,
+    stdout: expect.stringMatching(/<(failure|error) /),
+  });
+});
+
+test("junit counts the cases, and keeps users' text as text", async () => {
+  const { stdout } = await gacl(workspace(one("ok", "", "rights: [Müller]") + one('"<b> & \\e"', "", "rights: []")), [
+    "test",
+    "--reporter",
+    "junit",
+  ]);
+  expect(stdout).toContain('<testsuites name="gacl test" tests="2" failures="1" errors="0"');
+  expect(stdout).toContain('name="&#60;b&#62; &#38; \\u001b"');
+});
+
+test("--record makes cases that pass, overwrites none, and leaves out documents that fail", async () => {
+  const folder = write(workspace(undefined, { fieldTypes: { Day: "date", Amount: "number" } }), {
+    "in.json": [
+      invoice(
+        { Principal: "0815", Day: "21.12.2026", Amount: 1.234, Text: " a\r\n#b: ", Big: true },
+        { forwardTo: ["keller"] },
+      ),
+      { id: "bad" },
+    ],
+  });
+  for (const _ of [1, 2])
+    expect(await gacl(folder, ["test", "--record", "in.json"])).toMatchObject({
+      status: 1,
+      stdout: expect.stringMatching(/Left out bad.*\nRecorded 1 case/),
+    });
+  expect(readdirSync(join(folder, "userexits/tests"))).toEqual(["recorded-in-2.yaml", "recorded-in.yaml"]);
+  expect(await gacl(folder, ["test"])).toMatchObject({ status: 0, stdout: expect.stringContaining("2 passed") });
+});
+
+test("--watch gives a verdict after each save, and survives any broken file, also at its start", async () => {
+  const cases = one("a", "", "rights: [Müller]");
+  const folder = write(workspace(cases), { "gacl.config.json": "{" });
+  const { child, output, done } = startGacl(folder, ["test", "--watch"]);
+  const expectScreen = async (change, text) => {
+    output.stdout = "";
+    change();
+    await vi.waitFor(() => expect(output.stdout).toMatch(text), 20_000);
+  };
+  const saving = (files) => () => write(folder, files);
+  await expectScreen(() => undefined, /gacl\.config\.json:1: error[\s\S]*FAIL/);
+  await expectScreen(saving({ "gacl.config.json": {} }), /PASS 1 passed/);
+  await expectScreen(saving({ "userexits/a.js": "var = ;" }), /a\.js:1: error[\s\S]*FAIL/);
+  await expectScreen(saving({ "userexits/a.js": afterHook("") }), /missing Müller[\s\S]*FAIL 0 passed/);
+  await expectScreen(
+    saving({ "userexits/a.js": EXIT, "userexits/tests/b.yaml": "- {" }),
+    /b\.yaml:1: error[\s\S]*FAIL 1 passed/,
+  );
+  await expectScreen(saving({ "userexits/tests/b.yaml": cases }), /PASS 2 passed/);
+  await expectScreen(() => rmSync(join(folder, "userexits"), { recursive: true }), /does not exist[\s\S]*FAIL/);
+  await expectScreen(saving({ "userexits/a.js": EXIT, "userexits/tests/a.yaml": cases }), /PASS 1 passed/);
+  child.kill("SIGINT");
+  expect(await done).toMatchObject({ status: 0, stderr: "" });
+});

@@ -1,0 +1,54 @@
+import { expect, test } from "vitest";
+import { gacl } from "../support/cli.js";
+import { workspaceWith } from "../support/files.js";
+import { afterHook } from "../support/hosts.js";
+
+test("every problem comes in one run, with its file and line", async () => {
+  const folder = workspaceWith({
+    "gacl.config.json": '{\n"maxLenght": 1 }',
+    "directory.json": "Login;Profiles;Status\naudit;Audit;\nx;;gone\n",
+    "rights.csv": "A;Grant\n>=x;audit\n1;ghost\n",
+    "userexits/a.js": "\nvar = 1;",
+    "userexits/b.js": "var b;",
+    "userexits/c.ts": "\n\nexport function ue_afterCreateGACLString() {}",
+    "userexits/tests/a.yaml": "- name: x\n  document: {}\n  expect: { right: [] }\n",
+  });
+  const { status, stdout } = await gacl(folder, ["check"]);
+  expect(status).toBe(2);
+  expect(stdout.match(/^\S+: (error|warning)/gm)).toEqual([
+    "gacl.config.json:2: error",
+    "directory.json:2: warning",
+    "directory.json:3: error",
+    "rights.csv:2: error",
+    "rights.csv:3: warning",
+    "userexits/a.js:2: error",
+    "userexits/b.js: warning",
+    "userexits/c.ts:3: error",
+    "userexits/tests/a.yaml:3: error",
+  ]);
+  expect(stdout).toContain("6 errors, 3 warnings.");
+});
+
+test("warnings fail it only with --strict", async () => {
+  const folder = workspaceWith({ "rights.csv": "Grant\nghost\n" });
+  expect([(await gacl(folder, ["check"])).status, (await gacl(folder, ["check", "--strict"])).status]).toEqual([0, 1]);
+});
+
+test("it says which exits need a fresh context, and why", async () => {
+  const folder = workspaceWith({
+    "userexits/alias.js": afterHook("if (this.DocFile.Odd) { var p = Array.prototype; p.x = 1; }"),
+    "userexits/fast.js": afterHook("for (i = 0; i < 2; i++) this.Log += i;"),
+    "userexits/top.js": `String.prototype.x = 1;\n${afterHook("")}`,
+    "userexits/with.js": afterHook("with (this) GACL += '';"),
+    "userexits/tests/a.yaml":
+      "- { name: odd, document: { id: 1, fileType: Invoice, fields: { Odd: true } }, expect: { rights: [] } }",
+  });
+  const { status, stdout } = await gacl(folder, ["check"]);
+  expect([status, ...stdout.split("\n").slice(1, 5)]).toEqual([
+    0,
+    expect.stringMatching(/alias\.js .*fresh context.*it changes Array\.prototype$/),
+    expect.stringMatching(/fast\.js +after$/),
+    expect.stringMatching(/top\.js .*it changes String\.prototype$/),
+    expect.stringMatching(/with\.js .*with statement \(with\.js:2\)$/),
+  ]);
+});

@@ -1,0 +1,196 @@
+import { once } from "node:events";
+import { closeSync, mkdirSync, openSync, renameSync, rmSync, symlinkSync, writeFileSync, writeSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { describe, expect, test, vi } from "vitest";
+import { jsonLines, parseLines, startGacl, workersOf } from "../support/cli.js";
+import { configOf, folderWith, workspaceWith, write } from "../support/files.js";
+import { afterHook, DIRECTORY, hostWith, invoice, namesOf } from "../support/hosts.js";
+
+const granting = (name) => afterHook(`this.grant("${name}");`);
+const DOCUMENT = invoice({ Principal: "1000" });
+
+/** A watching host under steady calls. `seen` has each list that it gave, once, in order. */
+async function watched(folder) {
+  const host = await hostWith(configOf(folder), { watch: true });
+  const [seen, errors] = [[], []];
+  host.on("reloadError", (error) => errors.push(error));
+  void (async () => {
+    for (;;) {
+      const result = await host.build(DOCUMENT).catch(() => undefined);
+      if (!result) return;
+      const list = result.ok ? namesOf(result).join() : result.error.message;
+      if (seen.at(-1) !== list) seen.push(list);
+      await sleep(2);
+    }
+  })();
+  const until = (list) => vi.waitFor(() => expect(seen.at(-1)).toBe(list), 20_000);
+  await vi.waitUntil(() => seen.length > 0, 20_000);
+  return { host, seen, errors, until };
+}
+
+describe("a save takes effect, with no list in between,", () => {
+  test.each(
+    Object.entries({
+      "in place": (path, text) => writeFileSync(path, text),
+      "by rename": (path, text) => {
+        writeFileSync(`${path}.tmp`, text);
+        renameSync(`${path}.tmp`, path);
+      },
+      "by moving the old file away first": async (path, text) => {
+        renameSync(path, `${path}~`);
+        await sleep(100);
+        writeFileSync(path, text);
+      },
+      "in pieces, of which the first would load": async (path, text) => {
+        const file = openSync(path, "w");
+        await sleep(60);
+        writeSync(file, "// A header.\n");
+        await sleep(100);
+        writeSync(file, text);
+        closeSync(file);
+      },
+      "twice in quick succession": (path, text) => {
+        writeFileSync(path, granting("job"));
+        writeFileSync(path, text);
+      },
+      "by making the folder again": async (path, text) => {
+        rmSync(join(path, ".."), { recursive: true });
+        await sleep(50);
+        mkdirSync(join(path, ".."));
+        writeFileSync(path, text);
+      },
+    }),
+  )("%s", async (_, save) => {
+    const folder = workspaceWith({ "userexits/a.js": granting("vogel") });
+    const { seen, until } = await watched(folder);
+    for (const name of ["brandt", "keller"]) {
+      await save(join(folder, "userexits/a.js"), granting(name));
+      await until(`AP_1000,${name}`);
+    }
+    expect(seen).toEqual(["AP_1000,vogel", "AP_1000,brandt", "AP_1000,keller"]);
+  });
+
+  test("by swapping a ..data link, as Kubernetes does", async () => {
+    const version = (name) => ({ [`..${name}/a.js`]: granting(name), [`..${name}/rights.csv`]: `Grant\n${name}2\n` });
+    const folder = folderWith({
+      "gacl.config.json": { exits: "mount", rules: "mount/rights.csv" },
+      "directory.json": DIRECTORY,
+    });
+    const mount = write(join(folder, "mount"), version("vogel"));
+    symlinkSync("..vogel", join(mount, "..data"));
+    for (const name of ["a.js", "rights.csv"]) symlinkSync(`..data/${name}`, join(mount, name));
+    const { seen, until } = await watched(folder);
+    write(mount, version("brandt"));
+    symlinkSync("..brandt", join(mount, "..data_tmp"));
+    renameSync(join(mount, "..data_tmp"), join(mount, "..data"));
+    rmSync(join(mount, "..vogel"), { recursive: true });
+    await until("brandt2,brandt");
+    expect(seen).toEqual(["vogel2,vogel", "brandt2,brandt"]);
+  });
+});
+
+test("imports, rules, directory and configuration are reloaded, and exits come and go", async () => {
+  const folder = workspaceWith({
+    "userexits/a.ts":
+      'import { name } from "./lib/name";\nexport function ue_AfterCreateGACLString(this: any) { this.grant(name); }',
+    "userexits/lib/name.ts": 'export const name = "vogel";',
+  });
+  const { host, seen, errors, until } = await watched(folder);
+  const steps = [
+    [{ "userexits/lib/name.ts": 'export const name = "brandt";' }, "AP_1000,brandt"],
+    [{ "rights.csv": "Grant\nAudit\n" }, "Audit,brandt"],
+    [{ "directory.json": { users: [...DIRECTORY.users, { login: "new", profiles: ["AUDIT"] }] } }, "AUDIT,brandt"],
+    [{ "gacl.config.json": { protected: ["job"], timeZone: "Asia/Tokyo" } }, "job,AUDIT,brandt"],
+    [{ "userexits/b.js": afterHook('this.grant("h" + new Date(0).getHours());') }, "job,AUDIT,brandt,h9"],
+  ];
+  for (const [files, list] of steps) {
+    const reloaded = once(host, "reload");
+    write(folder, files);
+    expect(await reloaded).toMatchObject([{ revision: (await host.build(DOCUMENT)).revision }]);
+    await until(list);
+  }
+  expect(host.context.findSystemUser("new").login).toBe("new");
+  await expect.poll(() => workersOf().length, { timeout: 10_000 }).toBeLessThanOrEqual(2);
+  for (const [name, list] of [
+    ["a.ts", "job,AUDIT,h9"],
+    ["b.js", "job,AUDIT"],
+  ]) {
+    rmSync(join(folder, "userexits", name));
+    await until(list);
+  }
+  expect([seen.length, errors]).toEqual([8, []]);
+});
+
+test.each([
+  ["a syntax error", "userexits/a.js", "\nvar = ;", 2],
+  ["a top level that loops", "userexits/a.js", "for (;;);", 1],
+  ["an emptied exit", "userexits/a.js", "", undefined],
+  ["emptied rules", "rights.csv", "", undefined],
+  ["a bad rule", "rights.csv", "A;Grant\n>=x;job\n", 2],
+  ["a cut directory", "directory.json", '{ "users": [\n{ "login": "a', 2],
+  ["a bad configuration", "gacl.config.json", '{\n"protcted": [] }', 2],
+])("%s keeps the last good set, is reported once, and can be mended", async (_, file, text, line) => {
+  const good = {
+    "userexits/a.js": granting("vogel"),
+    "rights.csv": "Grant\nAP_1000\n",
+    "directory.json": DIRECTORY,
+    "gacl.config.json": { limits: { timeMs: 300 } },
+  };
+  const folder = workspaceWith(good);
+  const { host, seen, errors, until } = await watched(folder);
+  const reported = once(host, "reloadError");
+  write(folder, { [file]: text });
+  await reported;
+  write(folder, { "userexits/lib/other.js": "var other;" });
+  await sleep(700);
+  write(folder, { ...good, "userexits/a.js": granting("brandt") });
+  await until("AP_1000,brandt");
+  expect(errors.map((error) => [error.file.replace(`${folder}/`, ""), error.line])).toEqual([[file, line]]);
+  expect(seen).toEqual(["AP_1000,vogel", "AP_1000,brandt"]);
+});
+
+test("a folder that vanishes, and comes back empty, keeps the last good set", async () => {
+  const folder = workspaceWith({ "userexits/a.js": granting("vogel") });
+  const { host, seen, until } = await watched(folder);
+  rmSync(join(folder, "userexits"), { recursive: true });
+  expect((await once(host, "reloadError"))[0].message).toMatch(/^userexits: This does not exist/);
+  mkdirSync(join(folder, "userexits"));
+  expect((await once(host, "reloadError"))[0].message).toMatch(/^userexits: The folder was replaced/);
+  write(folder, { "userexits/a.js": granting("brandt") });
+  await until("AP_1000,brandt");
+  expect(seen).toHaveLength(2);
+});
+
+test("no document mixes two revisions, and one revision gives one list", async () => {
+  const files = (n) => ({
+    "userexits/a.js": granting(`a${n}`),
+    "userexits/b.js": granting(`b${n}`),
+    "rights.csv": `Grant\nr${n}\n`,
+  });
+  const folder = workspaceWith(files(0));
+  const host = await hostWith(configOf(folder), { watch: true });
+  const lists = new Map();
+  let version = 0;
+  const endless = (function* () {
+    while (lists.size < 6) yield DOCUMENT;
+  })();
+  for await (const result of host.buildAll(endless)) {
+    const list = namesOf(result).join();
+    if (!lists.has(result.revision)) write(folder, files(++version));
+    if (list !== lists.set(result.revision, lists.get(result.revision) ?? list).get(result.revision))
+      expect.unreachable(list);
+  }
+  expect([...lists.values()].slice(0, 6)).toEqual([0, 1, 2, 3, 4, 5].map((n) => `r${n},a${n},b${n}`));
+});
+
+test("gacl build --watch reloads between documents", async () => {
+  const folder = workspaceWith({ "userexits/a.js": granting("vogel") });
+  const { child, output, done } = startGacl(folder, ["build", "-", "--watch", "--format", "json"]);
+  child.stdin.write(jsonLines([DOCUMENT]));
+  await vi.waitUntil(() => output.stdout !== "", 20_000);
+  write(folder, { "userexits/a.js": granting("brandt") });
+  await vi.waitUntil(() => output.stderr.includes("Reloaded"), 20_000);
+  child.stdin.end(jsonLines([DOCUMENT]));
+  expect(parseLines((await done).stdout).map((result) => namesOf(result)[1])).toEqual(["vogel", "brandt"]);
+});
