@@ -1,7 +1,8 @@
 import { once } from "node:events";
-import { statSync } from "node:fs";
+import { fstatSync, statSync } from "node:fs";
 import { AtomicFile } from "../input/atomic-file.js";
 import { UsageError } from "./problems.js";
+import { exitOnSignals } from "./terminal.js";
 
 export interface Output {
   /** The stream to choose colours by, if there is one. */
@@ -21,7 +22,7 @@ export const stdout: Output = {
 
 function identityOf(path: string): string | undefined {
   try {
-    const { dev, ino } = statSync(path, { bigint: true });
+    const { dev, ino } = path === "-" ? fstatSync(0, { bigint: true }) : statSync(path, { bigint: true });
     return `${dev}:${ino}`;
   } catch {
     return undefined;
@@ -36,7 +37,6 @@ export function fileOutput(path: string, inputs: readonly string[]): Output {
   }
   const file = new AtomicFile(path);
   process.once("exit", () => file.discard());
-  for (const [signal, status] of Object.entries({ SIGHUP: 129, SIGINT: 130, SIGTERM: 143 }))
-    process.once(signal, () => process.exit(status));
+  exitOnSignals();
   return { stream: undefined, write: async (text) => file.write(text), commit: () => file.commit() };
 }

@@ -43,9 +43,11 @@ export function makeProgram(finish: (status: Status) => void): Command {
     .description("build the rights of documents")
     .argument("<file...>", 'documents, as JSON, JSON Lines or CSV; "-" is stdin')
     .addOption(
-      new Option("--format <format>", "text is for people; json is one result a line")
-        .choices(["text", "json", "csv"])
-        .default("text"),
+      new Option("--format <format>", "json is one result a line (default: text, or as --out ends)").choices([
+        "text",
+        "json",
+        "csv",
+      ]),
     )
     .option("--out <file>", "write there, whole or not at all")
     .addOption(now())

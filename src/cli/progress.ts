@@ -1,4 +1,4 @@
-import { count } from "./terminal.js";
+import { count, exitOnSignals } from "./terminal.js";
 
 const REDRAW_MS = 100;
 const WIDTH = 24;
@@ -12,7 +12,10 @@ export class Progress {
   #shown = false;
 
   constructor(private readonly fraction: () => number | undefined) {
-    if (process.stderr.isTTY) this.#timer = setInterval(() => this.#draw(), REDRAW_MS).unref();
+    if (!process.stderr.isTTY) return;
+    this.#timer = setInterval(() => this.#draw(), REDRAW_MS).unref();
+    exitOnSignals();
+    process.once("exit", () => this.clear());
   }
 
   get seconds(): number {

@@ -55,3 +55,9 @@ export function count(amount: number, one: string, many = `${one}s`): string {
 export function asText(lines: readonly string[]): string {
   return lines.map((line) => `${line}\n`).join("");
 }
+
+/** Has the usual signals end the process through `exit`, whose listeners tidy up. */
+export function exitOnSignals(): void {
+  for (const [signal, status] of Object.entries({ SIGHUP: 129, SIGINT: 130, SIGTERM: 143 }))
+    process.once(signal, () => process.exit(status));
+}

@@ -55,10 +55,10 @@ function parseLinked(text: string, locate: Locate): Program {
   }
 }
 
+/** `assigns` are those that always run. */
 function overrides(assigns: CompiledExit["assigns"]): Problem[] {
   return Object.values(HOOKS).flatMap((hook) => {
-    const [first, ...later] = assigns.filter(({ name }) => name === hook);
-    const other = later.find(({ file }) => file !== first?.file);
+    const [first, other] = assigns.filter(({ name }) => name === hook);
     return first && other
       ? [
           problemAt(
@@ -94,6 +94,18 @@ async function compile(file: string, sources: Sources): Promise<CompiledExit> {
       `RightsGACL and its prototype are the host's, and cannot be replaced. Assign the hook alone: RightsGACL.prototype.${HOOKS.after} = function () { … };`,
     );
   }
+  const arrow = members.find(({ losesThis }) => losesThis);
+  if (arrow) {
+    const place = placeOf(arrow.node);
+    refuse(
+      place.file,
+      place.line,
+      `An arrow function does not get the hook's "this". Write ${arrow.name} = function () { … }.`,
+    );
+  }
+  const always = new Set<AnyNode>(
+    main.body.body.flatMap((node) => (node.type === "ExpressionStatement" ? node.expression : [])),
+  );
   const assigns = members.map(({ name, node }) => ({ name, ...placeOf(node) }));
   const functions = [...topLevel].flatMap(([name, node]) =>
     /gacl/i.test(name) && node !== ownClass ? [{ name, ...placeOf(node) }] : [],
@@ -111,7 +123,7 @@ async function compile(file: string, sources: Sources): Promise<CompiledExit> {
     obstacle: blockedAt && `${warm.obstacle} (${blockedAt.file}:${blockedAt.line})`,
     assigns,
     functions,
-    warnings: [...warnings, ...overrides(assigns)],
+    warnings: [...warnings, ...overrides(assigns.filter((_, index) => always.has(members[index]?.node as AnyNode)))],
   };
 }
 

@@ -2,6 +2,7 @@ import { LoadError, type Problem, problemAt, problemsOf } from "../input/problem
 import { type CompiledExit, compileExit } from "./compile.js";
 import { hashOf, type SourceTree } from "./source-tree.js";
 import { Sources } from "./sources.js";
+import { strandedHooks } from "./stranded.js";
 
 interface Attempt {
   file: string;
@@ -84,11 +85,8 @@ export async function discoverExits(tree: SourceTree, earlier?: Discovery["memo"
       ),
     );
   }
-  for (const path of direct) {
-    if (!/\.([mc][jt]s|[jt]sx|[jt]s\.txt)$/i.test(path) || isImported(path, attempts)) continue;
-    problems.push(
-      problemAt("warning", path, undefined, "This file is not loaded. If it is an exit, end its name in .js or .ts."),
-    );
-  }
-  return { exits: roots.flatMap(({ exit }) => exit ?? []), problems, memo: { paths, attempts } };
+  const exits = roots.flatMap(({ exit }) => exit ?? []);
+  if (only === undefined)
+    problems.push(...strandedHooks(tree, exits, (path) => attempts.some(({ hashes }) => hashes.has(path))));
+  return { exits, problems, memo: { paths, attempts } };
 }

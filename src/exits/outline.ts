@@ -37,6 +37,22 @@ export function topLevelOf(unit: FunctionExpression): Map<string, AnyNode> {
 export interface Assignment {
   name: string;
   node: AnyNode;
+  /** An arrow function that uses `this`, which then is not the hook's. */
+  losesThis: boolean;
+}
+
+function losesThis(value: AnyNode): boolean {
+  let found = false;
+  if (value.type !== "ArrowFunctionExpression") return found;
+  recursive(value, undefined, {
+    FunctionExpression: () => undefined,
+    FunctionDeclaration: () => undefined,
+    Class: () => undefined,
+    ThisExpression() {
+      found = true;
+    },
+  });
+  return found;
 }
 
 /** Every `RightsGACL.prototype.name = …`, wherever it stands, and whether the prototype is replaced as a whole. */
@@ -49,7 +65,7 @@ export function prototypeAssignments(ast: Program): { members: Assignment[]; rep
     if (node.type !== "AssignmentExpression" || node.left.type !== "MemberExpression") return;
     if (isPrototype(node.left)) replaced = node;
     const name = isPrototype(node.left.object) ? memberName(node.left) : undefined;
-    if (name !== undefined) members.push({ name, node });
+    if (name !== undefined) members.push({ name, node, losesThis: losesThis(node.right) });
   });
   return { members, replaced };
 }

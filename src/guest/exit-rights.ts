@@ -137,7 +137,16 @@ export class ExitRights extends RightsCore implements Api.RightsExit {
     const key = nameKey(entry);
     const lines = linesOf(`${this.GACL}`);
     const rest = lines.filter((line) => nameKey(line) !== key);
-    if (rest.length === lines.length) return;
+    if (rest.length === lines.length) {
+      const { directory, settings } = scope;
+      const isKnown =
+        entry === "" ||
+        directory.login(key) ||
+        directory.profileName(key) ||
+        (settings.denyPrefix && key.startsWith(nameKey(settings.denyPrefix)));
+      if (!isKnown) scope.call.warn(`revoke(): ${quote(entry)} is neither on the list nor in the directory.`);
+      return;
+    }
     this.GACL = LINE_BREAK + rest.map((line) => line + LINE_BREAK).join("");
     scope.revokes ??= new Map();
     scope.revokes.set(entry, reasonText(reason));

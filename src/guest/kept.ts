@@ -53,6 +53,17 @@ function unpack(packed: Packed, call: Call): unknown {
   }
 }
 
+/** Warns of a member like `this.gacl`, which would be just another value on `this`. */
+export function warnOfSlips(rights: object, call: Call): void {
+  const names = Object.keys(rights);
+  for (const name of names.length > OWN_MEMBERS.length + 1 ? names : []) {
+    const meant = ["GACL", "Result", "RightsWF", "RightsInitial"].find(
+      (member) => member !== name && member.toLowerCase() === name.toLowerCase(),
+    );
+    if (meant !== undefined) call.warn(`Setting this.${name} changes nothing. Is this.${meant} meant?`);
+  }
+}
+
 /** What a hook put on `this`, for the later calls on the same document. Only data can leave a call. */
 export function packKept(rights: { Error: unknown }, people: People): [string, Packed][] {
   const budget = { left: LIMITS.listChars };

@@ -2,7 +2,7 @@ import { Call, current, type Realm, setCurrent } from "./call.js";
 import { describeThrown } from "./failure.js";
 import { callHook, Declined, definitionsOf } from "./hooks.js";
 import { parse } from "./intrinsics.js";
-import { packKept } from "./kept.js";
+import { packKept, warnOfSlips } from "./kept.js";
 import { type Program, runTopLevel } from "./modules.js";
 import { toJson } from "./output.js";
 import type { People } from "./platform/people.js";
@@ -34,6 +34,7 @@ export function runCall(call: Call, program: Program, helpers: object, people: P
     const { hook, carry } = call.input;
     if (hook === null) return { output: { definitions: definitionsOf(call, exported) } };
     const { rights, scope } = callHook(call, exported, hook);
+    warnOfSlips(rights, call);
     const kept = carry ? packKept(rights, people) : [];
     return {
       output: { report: reportOf(rights, scope), kept: kept.length > 0 ? toJson(kept) : undefined },

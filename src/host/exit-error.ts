@@ -3,6 +3,7 @@ import { type Place, placeIn } from "../exits/pieces.js";
 import { OUTSIDE } from "../guest/platform/unavailable.js";
 import { PROGRAM } from "../guest/protocol.js";
 import type { Config } from "../input/config.js";
+import { didYouMean } from "../input/problems.js";
 import type { BuildError } from "../rights/result.js";
 import type { Failure } from "../sandbox/messages.js";
 
@@ -21,6 +22,10 @@ function placeOf(stack: string, { pieces }: CompiledExit): Place | undefined {
 
 function withAdvice(message: string): string {
   if (HOST_GLOBALS.test(message)) return `${message}. ${OUTSIDE}`;
+  const missing = /^ReferenceError: (\w{5,}) is not defined$/.exec(message)?.[1];
+  const hint =
+    missing && didYouMean(missing, ["RightsGACL", "context", "console", "SystemUser", "AccessProfile", "DocFile"], 2);
+  if (hint) return `${message}.${hint}`;
   if (/^ReferenceError: [A-Z]\w* is not defined$/.test(message)) {
     return `${message}. If it is a class that a shared library extends, add it to "foreignGlobals"; if it is another script's, import that script.`;
   }

@@ -59,6 +59,12 @@ export async function createHost(options: HostOptions = {}): Promise<Host> {
     close: () => workspace.close(),
     build: async (value, given) => (await workspace.buildOne({ value }, nowOf(given))).result,
     async *buildAll(documents, given) {
+      if (
+        typeof documents === "string" ||
+        !(Symbol.iterator in Object(documents) || Symbol.asyncIterator in Object(documents))
+      ) {
+        throw new TypeError("buildAll takes an array, or another iterable, of documents. For one document, use build.");
+      }
       const now = given?.now === undefined ? undefined : nowOf(given);
       const records = async function* () {
         for await (const value of documents) yield [{ value }];

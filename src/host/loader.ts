@@ -14,7 +14,7 @@ import type { Step } from "../sandbox/messages.js";
 import { Pool, type PoolOptions } from "../sandbox/pool.js";
 import { loadDirectory, loadRules, type Part } from "./load-data.js";
 import type { LoadedExit, LoadedSet } from "./loaded-set.js";
-import { unknownNames } from "./name-check.js";
+import { fieldUses, unknownNames } from "./name-check.js";
 import { probeExit } from "./probe.js";
 
 let lastSetId = 0;
@@ -120,7 +120,7 @@ export class Loader {
     return {
       revision: revisionOf(config, [directory.digest, rules.digest], exits),
       settings: config,
-      checker: new DocumentChecker(config),
+      checker: new DocumentChecker(config, fieldUses(config, rules.value.rules, exits)),
       names,
       rules: rules.value.rules,
       exits,

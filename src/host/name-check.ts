@@ -1,15 +1,26 @@
 import type { Config } from "../input/config.js";
+import type { FieldUses } from "../input/field-names.js";
 import { didYouMean, Findings, type Problem } from "../input/problems.js";
 import type { Directory } from "../rights/directory.js";
 import { quote } from "../rights/list.js";
 import type { Names } from "../rights/names.js";
 import type { Rules } from "../rights/rules.js";
+import type { LoadedExit } from "./loaded-set.js";
 
 /** Searching a large directory for a similar name takes a while, so only so many names get a suggestion. */
 const MOST_SUGGESTIONS = 10;
 
 export function allNames(directory: Directory): string[] {
   return [...directory.profileNames(), ...directory.positions(true).map((at) => directory.loginAt(at))];
+}
+
+export function fieldUses({ fieldTypes }: Config, rules: Rules, exits: readonly LoadedExit[]): FieldUses {
+  const named = new Map(Object.keys(fieldTypes).map((name) => [name, '"fieldTypes"']));
+  const file = rules.all[0]?.file;
+  for (const { label, key } of rules.columns) if (key !== null && file !== undefined) named.set(label, file);
+  for (const rule of rules.all)
+    for (const part of rule.grants.flat()) if (typeof part !== "string") named.set(part.field, rule.file);
+  return { named, code: exits.flatMap(({ compiled }) => [...compiled.texts.values()]) };
 }
 
 /** Warns of names in the rules and in `protected` that the directory lacks. They stay on the lists. */

@@ -1,9 +1,10 @@
 import type { FieldType } from "../rights/document.js";
-import { fieldKey, LINE_BREAK } from "../rights/list.js";
+import { fieldKey, LINE_BREAK, quote } from "../rights/list.js";
 import { type Notation, observe } from "../rights/notation.js";
 import { RESULT_COLUMNS, unguardCell } from "./csv-format.js";
 import type { Row } from "./csv-rows.js";
 import type { DocumentRecord, RecordReader } from "./document-record.js";
+import { didYouMean, refuse } from "./problems.js";
 import { isRecord } from "./schema.js";
 import { listIn, TableReader } from "./table.js";
 
@@ -19,7 +20,7 @@ const LOOK_AHEAD = { rows: 1000, chars: 4 * 1024 * 1024 };
 /** Documents from a CSV. A column's own values settle its notation; failing that, those of all typed columns. */
 export class CsvDocuments implements RecordReader {
   readonly #table: TableReader;
-  readonly #typed: Set<string>;
+  readonly #types: Map<string, FieldType>;
   readonly #ofColumn = new Map<string, Notation>();
   readonly #ofTypedColumns: Notation = {};
   #held: Row[] = [];
@@ -30,14 +31,23 @@ export class CsvDocuments implements RecordReader {
     fieldTypes: Record<string, FieldType>,
   ) {
     this.#table = new TableReader(file, TABLE);
-    const typed = Object.entries(fieldTypes).filter(([, type]) => type === "number" || type === "date");
-    this.#typed = new Set(typed.map(([name]) => fieldKey(name)));
+    this.#types = new Map(Object.entries(fieldTypes).map(([name, type]) => [fieldKey(name), type]));
   }
 
   read(text?: string): DocumentRecord[] {
     this.#held = this.#held.concat(this.#table.read(text));
     this.#seen.chars += text?.length ?? 0;
     const columns = this.#table.header?.columns ?? [];
+    const absent = ["Owner", "CurrentUser", "ForwardTo"].filter((column) => !columns.includes(column));
+    for (const column of this.#seen.rows > 0 ? [] : columns) {
+      const hint = this.#types.has(fieldKey(column)) ? "" : didYouMean(column, absent, 1);
+      if (hint !== "")
+        refuse(
+          this.file,
+          this.#table.header?.line,
+          `The column ${quote(column)} would be a field.${hint} If it is a field, give it a type in "fieldTypes".`,
+        );
+    }
     const settled = this.#seen.rows > 0;
     if (text !== undefined && !settled && this.#held.length < LOOK_AHEAD.rows && this.#seen.chars < LOOK_AHEAD.chars)
       return [];
@@ -56,7 +66,7 @@ export class CsvDocuments implements RecordReader {
   #observe(column: string, index: number, rows: readonly Row[]): void {
     const notation = this.#ofColumn.get(column) ?? {};
     this.#ofColumn.set(column, notation);
-    const typed = this.#typed.has(fieldKey(column));
+    const typed = ["number", "date"].includes(this.#types.get(fieldKey(column)) ?? "");
     for (const row of rows) {
       const cell = row.fault === undefined ? (row.cells[index] ?? "") : "";
       observe(notation, cell);
@@ -66,7 +76,7 @@ export class CsvDocuments implements RecordReader {
 }
 
 function recordOf(row: Row, columns: readonly string[]): Pick<DocumentRecord, "value" | "fault"> {
-  if (row.fault !== undefined) return { value: undefined, fault: row.fault };
+  if (row.fault !== undefined) return { value: { id: row.cells?.[columns.indexOf("ID")] }, fault: row.fault };
   const cells = columns.includes(RESULT_COLUMNS.ok) ? row.cells.map(unguardCell) : row.cells;
   const cell = (column: string) => cells[columns.indexOf(column)] ?? "";
   const own = columns.flatMap((column, index) =>

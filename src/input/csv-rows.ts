@@ -3,7 +3,8 @@ import { LIMITS } from "../rights/limits.js";
 import { TOO_LARGE } from "./lines.js";
 import { DAMAGED, DAMAGED_TEXT } from "./text.js";
 
-export type Row = { line: number; cells: string[]; fault?: undefined } | { line: number; fault: string };
+export type Row =
+  { line: number; cells: string[]; fault?: undefined } | { line: number; fault: string; cells?: string[] };
 
 const BAD_QUOTE =
   'A quotation mark in this row is not closed, or text follows it. Put the whole cell in quotes, and write a quote inside it as "".';

@@ -4,7 +4,7 @@ import { LIMITS } from "../rights/limits.js";
 import { quote } from "../rights/list.js";
 import { type Notation, observe } from "../rights/notation.js";
 import { assembleDirectory, type LoadedDirectory, type Placed } from "./directory-check.js";
-import { parseJsonFile, syntaxFault } from "./json.js";
+import { parseJsonFile, repeatedKey, syntaxFault } from "./json.js";
 import { JsonItems } from "./json-items.js";
 import { didYouMean, Findings, refuse } from "./problems.js";
 import { check, closedObject, nameSchema } from "./schema.js";
@@ -136,6 +136,8 @@ async function collectJson(texts: AsyncIterable<string | undefined>, collector: 
         const { line, message } = syntaxFault(item.text, error);
         refuse(findings.file, item.line + line - 1, message);
       }
+      const repeat = repeatedKey(item.text, value);
+      if (repeat) findings.error(item.line + repeat.line - 1, repeat.message);
       if (item.list === "users" || item.list === "profiles") collector.add(item.list, value, item.line);
     }
     if (scanner.frame.length > LIMITS.documentBytes)
@@ -186,6 +188,9 @@ async function collectCsv(texts: AsyncIterable<string | undefined>, collector: C
         absence: { from: AbsentFrom, until: AbsentUntil },
         attributes: others,
       };
+      const joined = user.profiles.find((name) => /[,;]/.test(name));
+      if (joined !== undefined)
+        findings.warn(row.line, `${quote(joined)} is read as one profile. Separate several with "|".`);
       collector.add("users", user, row.line);
     }
   }
@@ -193,7 +198,12 @@ async function collectCsv(texts: AsyncIterable<string | undefined>, collector: C
   const absent = TABLE.optional.filter((column) => !columns.includes(column));
   for (const column of columns) {
     const hint = TABLE.optional.includes(column) || column.startsWith("$") ? "" : didYouMean(column, absent, 2);
-    if (hint !== "") findings.warn(line, `The column ${quote(column)} is read as an attribute.${hint}`);
+    if (/^(absen[tc]|abwesend)/i.test(column) && !TABLE.optional.includes(column)) {
+      findings.error(
+        line,
+        `The column ${quote(column)} would be an attribute, and no absence. Name it "AbsentFrom" or "AbsentUntil", or start it with "$".`,
+      );
+    } else if (hint !== "") findings.warn(line, `The column ${quote(column)} is read as an attribute.${hint}`);
   }
 }
 

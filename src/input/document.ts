@@ -4,18 +4,22 @@ import { fieldKey, nameKey, quote } from "../rights/list.js";
 import type { Notation } from "../rights/notation.js";
 import { Refusal, type Warning } from "../rights/result.js";
 import type { Config } from "./config.js";
+import { type FieldUses, misleadingText, misspeltFields, misspeltWorkflow } from "./field-names.js";
 import { typedValue, ValueFault } from "./field-value.js";
 import { TOO_LARGE } from "./lines.js";
 import { didYouMean } from "./problems.js";
 import { isName, isRecord, NAME_RULE } from "./schema.js";
 
 const KEYS = ["id", "fileType", "owner", "currentUser", "forwardTo", "fields"];
-const REMEMBERED_LAYOUTS = 16;
+const REMEMBERED_LAYOUTS = 64;
 
 interface TypedLayout extends FieldLayout {
   types: (FieldType | undefined)[];
   /** Where the three rights fields are. */
   lists: number[];
+  /** Where the fields are that have no type, and that an exit names. */
+  untyped: number[];
+  warnings: Warning[];
 }
 
 function invalid(message: string): never {
@@ -37,7 +41,8 @@ function isBlank(value: unknown): boolean {
   return value === undefined || value === null || (typeof value === "string" && value.trim() === "");
 }
 
-function strayKey(key: string): Warning {
+function strayKey(key: string, rightsKeys: readonly string[]): Warning {
+  if (rightsKeys.includes(fieldKey(key))) invalid(`${quote(key)} is a field. Put it in "fields".`);
   const hint = didYouMean(key, KEYS, key.length > 4 ? 2 : 0);
   if (hint !== "") invalid(`The key ${quote(key)} is unknown.${hint}`);
   return {
@@ -53,7 +58,10 @@ export class DocumentChecker {
   readonly #rightsKeys: string[];
   readonly #layouts: TypedLayout[] = [];
 
-  constructor(private readonly config: Pick<Config, "fileTypes" | "fieldTypes" | "rightsFields" | "calendar">) {
+  constructor(
+    private readonly config: Pick<Config, "fileTypes" | "fieldTypes" | "rightsFields" | "calendar">,
+    private readonly uses: FieldUses,
+  ) {
     this.#fileTypes = new Map(config.fileTypes.map((name) => [nameKey(name), name]));
     this.#fieldTypes = new Map(Object.entries(config.fieldTypes).map(([name, type]) => [fieldKey(name), type]));
     this.#rightsKeys = Object.values(config.rightsFields).map(fieldKey);
@@ -64,7 +72,7 @@ export class DocumentChecker {
     if (!isRecord(input))
       invalid('A document must be an object like { "id": "INV-1", "fileType": "Invoice", "fields": {} }.');
     const warnings: Warning[] = [];
-    for (const key of Object.keys(input)) if (!KEYS.includes(key)) warnings.push(strayKey(key));
+    for (const key of Object.keys(input)) if (!KEYS.includes(key)) warnings.push(strayKey(key, this.#rightsKeys));
     if (isBlank(input.id)) invalid('The document has no "id". Give it one.');
     const id = nameIn(input.id, "id");
     const fileType = this.#fileType(input.fileType);
@@ -78,6 +86,12 @@ export class DocumentChecker {
     if (!isRecord(fields) || fields instanceof Map) invalid('"fields" must be an object like { "Principal": "1000" }.');
     const layout = this.#layout(Object.keys(fields));
     const notations = notationOf && layout.names.map(notationOf);
+    const values = this.#values(Object.values(fields), layout, notations);
+    for (const warning of layout.warnings) warnings.push({ ...warning });
+    if (notations)
+      warnings.push(
+        ...layout.untyped.flatMap((index) => misleadingText(layout.names[index] ?? "", values[index]) ?? []),
+      );
     return {
       id: typeof input.id === "string" ? input.id : id,
       fileType,
@@ -85,7 +99,7 @@ export class DocumentChecker {
       currentUser: isBlank(input.currentUser) ? "" : nameIn(input.currentUser, "currentUser"),
       forwardTo: targets.map((target: unknown) => nameIn(target, "forwardTo")),
       layout,
-      values: this.#values(Object.values(fields), layout, notations),
+      values,
       notations,
       warnings,
     };
@@ -148,7 +162,24 @@ export class DocumentChecker {
       indexByKey.set(key, index);
     }
     const lists = this.#rightsKeys.flatMap((key) => indexByKey.get(key) ?? []);
-    const layout = { names, indexByKey, types: keys.map((key) => this.#fieldTypes.get(key)), lists };
+    const slip = misspeltWorkflow(names, this.config.rightsFields);
+    if (slip) invalid(slip);
+    const types = keys.map((key) => this.#fieldTypes.get(key));
+    let untyped: number[] | undefined;
+    const { code } = this.uses;
+    const layout = {
+      names,
+      indexByKey,
+      types,
+      lists,
+      warnings: misspeltFields(names, this.uses),
+      get untyped() {
+        untyped ??= names.flatMap((name, index) =>
+          !types[index] && code.some((source) => source.includes(name)) ? index : [],
+        );
+        return untyped;
+      },
+    };
     if (this.#layouts.unshift(layout) > REMEMBERED_LAYOUTS) this.#layouts.pop();
     return layout;
   }

@@ -1,6 +1,6 @@
 import type { FieldType } from "../rights/document.js";
 import type { DocumentRecord, RecordReader } from "./document-record.js";
-import { syntaxFault } from "./json.js";
+import { repeatedKey, syntaxFault } from "./json.js";
 import { JsonItems } from "./json-items.js";
 import { LineSplitter, TOO_LARGE } from "./lines.js";
 import { refuse } from "./problems.js";
@@ -16,6 +16,8 @@ function parsed(text: string, file: string, line: number): DocumentRecord {
     const id = /^\s*\{\s*"id"\s*:\s*"([^"\\]{1,200})"/.exec(text)?.[1];
     return { value: { id }, file, line: line + fault.line - 1, fault: fault.message };
   }
+  const repeat = repeatedKey(text, value);
+  if (repeat) return { value, file, line: line + repeat.line - 1, fault: repeat.message };
   return text.includes(DAMAGED) ? { value, file, line, fault: DAMAGED_TEXT } : { value, file, line };
 }
 

@@ -56,6 +56,8 @@ export class JsonItems {
       }
       if (character <= " ") {
         if (character === "\n") {
+          // A quote that is not closed has swallowed the brackets of an item on one line.
+          if (this.#inString && this.#item?.line === this.#line) brackets.length = this.#item.depth;
           [this.#inString, this.#escaped, this.#indent] = [false, false, 0];
           this.#line++;
           if (this.#item?.depth === brackets.length) close(at);

@@ -6,6 +6,7 @@ import {
   parseTree,
   printParseErrorCode,
 } from "jsonc-parser";
+import { LIMITS } from "../rights/limits.js";
 import { quote } from "../rights/list.js";
 import { messageOf, refuse } from "./problems.js";
 import { lineAt } from "./text.js";
@@ -38,7 +39,13 @@ function treeOf(
     const code = printParseErrorCode(first.error);
     const line = lineAt(text, first.offset);
     const column = first.offset - text.lastIndexOf("\n", first.offset - 1);
-    return { tree, fault: { line, message: `Not valid JSON at column ${column}: ${SYNTAX[code] ?? code}.` } };
+    return {
+      tree,
+      fault: {
+        line,
+        message: `Not valid JSON, at character ${column} of the ${line === 1 ? "value" : "line"}: ${SYNTAX[code] ?? code}.`,
+      },
+    };
   } catch (error) {
     if (error instanceof RangeError)
       return { tree: undefined, fault: { line: 1, message: "The JSON is nested too deeply." } };
@@ -51,15 +58,41 @@ export function syntaxFault(text: string, error: unknown): { line: number; messa
   return treeOf(text, false).fault ?? { line: 1, message: `Not valid JSON: ${messageOf(error)}` };
 }
 
-function refuseRepeatedKeys(node: Node, text: string, file: string): void {
+function findRepeat(node: Node): Node | undefined {
   const seen = new Set<unknown>();
   for (const child of node.children ?? []) {
     const key: unknown = node.type === "object" ? child.children?.[0]?.value : undefined;
-    if (typeof key === "string" && seen.has(key))
-      refuse(file, lineAt(text, child.offset), `The key ${quote(key)} stands twice. Keep one.`);
+    const repeat = typeof key === "string" && seen.has(key) ? child : findRepeat(child);
+    if (repeat) return repeat;
     seen.add(key);
-    refuseRepeatedKeys(child, text, file);
   }
+  return undefined;
+}
+
+function repeatFault(tree: Node | undefined, text: string): { line: number; message: string } | undefined {
+  const repeat = tree && findRepeat(tree);
+  return (
+    repeat && {
+      line: lineAt(text, repeat.offset),
+      message: `The key ${quote(repeat.children?.[0]?.value)} stands twice. Keep one.`,
+    }
+  );
+}
+
+function countKeys(value: unknown, depth: number): number {
+  if (typeof value !== "object" || value === null || depth > LIMITS.documentDepth) return 0;
+  const members = Object.values(value);
+  let keys = Array.isArray(value) ? 0 : members.length;
+  for (const member of members) if (typeof member === "object") keys += countKeys(member, depth + 1);
+  return keys;
+}
+
+/** `JSON.parse` keeps the last of two equal keys. Counting the keys in the text is cheap, and tells when to look closer. */
+export function repeatedKey(text: string, value: unknown): { line: number; message: string } | undefined {
+  let written = 0;
+  for (let at = text.indexOf('":'); at >= 0; at = text.indexOf('":', at + 2))
+    if (text.charCodeAt(at - 1) !== 92) written++;
+  return written > countKeys(value, 0) ? repeatFault(treeOf(text, false).tree, text) : undefined;
 }
 
 /** Reads JSON that people edit: comments and trailing commas are allowed, and every value can name its line. */
@@ -67,7 +100,8 @@ export function parseJsonFile(text: string, file: string): { value: unknown; lin
   if (text.trim() === "") refuse(file, undefined, "The file is empty. It needs a JSON object, at least {}.");
   const { tree, fault } = treeOf(text, true);
   if (fault || !tree) refuse(file, fault?.line, fault?.message ?? "The file holds no JSON value.");
-  refuseRepeatedKeys(tree, text, file);
+  const repeat = repeatFault(tree, text);
+  if (repeat) refuse(file, repeat.line, repeat.message);
   const lineOf = (path: Path): number => {
     const node = findNodeAtLocation(
       tree,

@@ -52,6 +52,18 @@ export function operandsOf(cell: string, type: FieldType | undefined): string[] 
   });
 }
 
+/** Advice for a cell that is read as plain text, but looks like a list, a range or a pattern. A backslash in it says that it is meant. */
+export function everydayForm(cell: string): string | undefined {
+  for (const text of cell.includes("\\") ? [] : cell.replace(/^!\s*/, "").split(/\s*\|\s*/)) {
+    const [, from = "", to = ""] = /^(\d+)\s*[-–]\s*(\d+)$/.exec(text) ?? [];
+    if (from.length === to.length && from < to) return `For a range, write ${from}..${to}`;
+    if (/^\d+((,\s+|\s*;\s*)\d+)+$|^\d{4,}(,\d{4,})+$/.test(text))
+      return `For several values, write ${text.replace(/\s*[,;]\s*/g, "|")}`;
+    if (/^\d+\?+$/.test(text)) return `For a pattern, write ${text.replace(/\?+/, "*")}`;
+  }
+  return undefined;
+}
+
 function bound(text: string, type: FieldType | undefined, notation: Notation): { scale: Scale; at: number } {
   const numbers = readNumber(text, notation);
   const dates = readDate(text, notation);
@@ -72,9 +84,10 @@ function bound(text: string, type: FieldType | undefined, notation: Notation): {
       : type === "date"
         ? "a date, like 2026-12-21"
         : "a number or a date, like 1234.50 or 2026-12-21";
-  throw new CellFault(
-    `${quote(text.trim())} is not ${wanted}. If the cell is plain text, put a backslash before its < or > or dots`,
-  );
+  const advice =
+    everydayForm(text) ??
+    (type ? "Correct it" : "If the cell is plain text, put a backslash before its < or > or dots");
+  throw new CellFault(`${quote(text.trim())} is not ${wanted}. ${advice}`);
 }
 
 function rangeOf(text: string, type: FieldType | undefined, notation: Notation): Range | undefined {

@@ -8,7 +8,7 @@ import type { Config } from "./config.js";
 import type { Row } from "./csv-rows.js";
 import { dayIn } from "./directory-check.js";
 import { didYouMean, Findings, type Problem, refuse } from "./problems.js";
-import { CellFault, operandsOf, parseCondition, parseGrant } from "./rule-cell.js";
+import { CellFault, everydayForm, operandsOf, parseCondition, parseGrant } from "./rule-cell.js";
 import { isRecord } from "./schema.js";
 import { type Header, nameColumns, TableReader } from "./table.js";
 
@@ -67,6 +67,16 @@ function warnOfHeader({ line, columns, titles }: Header, findings: Findings): vo
   for (const column of columns) {
     const hint = TABLE.optional.includes(column) ? "" : didYouMean(column, absent, 2);
     if (hint !== "") findings.warn(line, `The column ${quote(column)} is read as a field.${hint}`);
+    if (/^valid ?to$/i.test(column))
+      findings.warn(
+        line,
+        `The column ${quote(column)} is read as a field. For the rule's last day, name it "ValidUntil".`,
+      );
+    if (/^(ID|Owner|CurrentUser|ForwardTo)$/i.test(column))
+      findings.warn(
+        line,
+        `The column ${quote(column)} is read as a field. Rules see a document's fields and file type, and not its ${column}.`,
+      );
     if (/^(Kommentar|Bemerkung|Notiz|Notes?)$/i.test(column))
       findings.warn(line, `The column ${quote(column)} is read as a field. For remarks, name it "Comment".`);
   }
@@ -131,6 +141,13 @@ export function parseRules(
         if (!parsed.has(cell)) parsed.set(cell, parseCondition(cell, column, type, notation));
         return parsed.get(cell);
       });
+      const advice = condition && everydayForm(condition.cell);
+      // Negated, it would hold for the very values that it is to leave out.
+      if (advice)
+        findings[condition.negated ? "error" : "warn"](
+          line,
+          `Column ${quote(label)}: ${quote(condition.cell)} is read as one text. ${advice}. If it is meant, put a backslash into it.`,
+        );
       for (const test of label === "FileType" ? (condition?.tests ?? []) : []) {
         const name = test.kind === "equals" ? `${test.keys[0]}` : undefined;
         if (name === undefined || fileTypes.includes(name)) continue;

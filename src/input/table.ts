@@ -125,12 +125,13 @@ function fitted(row: Row, columns: readonly string[], delimiter: string): Row {
   const stray = cells.findIndex((cell, index) => cell !== "" && !columns[index]);
   if (stray >= 0) {
     const fault = `${quote(cells[stray] ?? "")} stands in column ${stray + 1}, which has no header. Name the column, or put a cell that holds ${JSON.stringify(delimiter)} in quotes.`;
-    return { line, fault };
+    return { line, cells, fault };
   }
   const missing = columns.slice(cells.length).find((column) => column !== "" && column !== "Comment");
   if (missing !== undefined) {
     return {
       line,
+      cells,
       fault: `The row ends before the column ${quote(missing)}. Give it all ${columns.length} cells, empty ones too.`,
     };
   }

@@ -167,6 +167,12 @@ test.each(["text", "json", "csv"])("%s output holds no control sequence of a use
 });
 
 describe("--out", () => {
+  test("takes its format from the file's ending", async () => {
+    const folder = workspaceWith({ "a.json": good });
+    await gacl(folder, ["build", "a.json", "--out", "b.csv"]);
+    expect(readFileSync(join(folder, "b.csv"), "utf8")).toMatch(/^\ufeffID;FileType/);
+  });
+
   const files = (folder) => readdirSync(folder).filter((name) => name.includes("out"));
 
   test("leaves the old file alone when the run is interrupted", async () => {
@@ -200,6 +206,7 @@ test.each([
   [["build", "a.json", "--out", "a.json"], {}, "would be overwritten"],
   [["build", "a.json", "--out", "no/where.txt"], {}, "Create its folder first"],
   [["build", "a.json", "--config", "other.json"], {}, "other.json: error: This does not exist"],
+  [["build", "a.csv"], { "a.csv": "ID;FileType;Ownr\n" }, 'Did you mean "Owner"'],
   [["build", "a.xlsx"], { "a.xlsx": "PK\x03\x04" }, '"CSV UTF-8"'],
   [["build", "a.json"], { "rights.csv": "A;Grant\n>=x;job\n" }, "rights.csv:2: error: "],
   [

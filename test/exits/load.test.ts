@@ -75,6 +75,12 @@ test.each([
     /must be a function/,
   ],
   ["a class of its own", { "a.js": `function RightsGACL() {}\n${HOOK}` }, /^a\.js:1: .*cannot be replaced/],
+  [
+    "an arrow function that needs this",
+    { "a.js": "\nRightsGACL.prototype.ue_AfterCreateGACLString = () => { this.GACL += 1; };" },
+    /^a\.js:2: An arrow/,
+  ],
+  ["a misspelt class", { "a.js": HOOK.replace("RightsGACL", "RightsGacl") }, /Did you mean "RightsGACL"/],
   ["a reserved name", { "a.js": "\n\\u005f_gacl.caught = false;" }, /^a\.js:2: .*reserved/],
   ["a source past 2 MB", { "a.js": `${HOOK}//${"x".repeat(2 ** 21)}` }, /^a\.js: .*limit of 2 MB/],
   ["nesting past all reason", { "a.js": "[".repeat(100_000) }, /^a\.js/],
@@ -83,6 +89,16 @@ test.each([
 });
 
 test.each([
+  ["a hook that is assigned twice", { "a.js": `${HOOK}\n${HOOK}` }, /^a\.js:4: This replaces .* a\.js:1/],
+  ["a hook in a subfolder", { "invoice/a.js": HOOK }, /^invoice\/a\.js:1: This hook never runs/],
+  [
+    "a hook in a file that is imported for something else",
+    {
+      "a.ts": "export const N = 1;\nexport function ue_AfterCreateGACLString() {}",
+      "b.ts": 'import { N } from "./a";\nexport function ue_AfterCreateGACLString() { N; }',
+    },
+    /^a\.ts:2: .*never runs: b\.ts imports/,
+  ],
   ["a file with no hook", { "a.js": "var a;" }, /^a\.js: The file defines no hook/],
   [
     "a require that cannot succeed",

@@ -106,6 +106,16 @@ describe("is refused with its place and the way out:", () => {
     ["a missing table", { "rights.csv": undefined }, /^rights\.csv: This does not exist.*null/],
     ["a missing folder of exits", { "userexits/.keep": undefined }, /^userexits: This does not exist.*null/],
     ["logins that differ in case", ...directory("Login\nkeller\nKeller\n"), /^directory\.json:3: .*"keller" in line 2/],
+    [
+      "a misnamed end of absence",
+      ...directory("Login;AbsentFrom;AbsentTo\na;;\n"),
+      /^directory\.json:1: .*"AbsentUntil"/,
+    ],
+    [
+      "a negated list with commas",
+      { "rights.csv": "A;Grant\n!1000, 2000;job\n" },
+      /^rights\.csv:2: .*write 1000\|2000/,
+    ],
     ["an unknown status", ...directory("Login;Status\na;gesperrt\n"), /^directory\.json:2: .*blocked/],
     [
       "an absence that could be two days",

@@ -21,7 +21,13 @@ async function formatOf(name: Options["format"], { stream }: Output, { rightsFie
   return (await import("../formats/text.js")).textFormat(paintFor(stream));
 }
 
-export async function run(files: string[], options: Options): Promise<Status> {
+export async function run(files: string[], given: Omit<Options, "format"> & Partial<Options>): Promise<Status> {
+  const byEnding = /\.csv$/i.test(given.out ?? "")
+    ? "csv"
+    : /\.(json|jsonl|ndjson)$/i.test(given.out ?? "")
+      ? "json"
+      : "text";
+  const options: Options = { ...given, format: given.format ?? byEnding };
   const input = new DocumentFiles(files);
   const showsFailures = options.format === "text" && options.out === undefined;
   const workspace = await openWorkspace(options, {

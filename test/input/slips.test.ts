@@ -1,0 +1,54 @@
+import { expect, test } from "vitest";
+import { built } from "../support/cli.js";
+import { workspaceWith } from "../support/files.js";
+import { afterHook, hostWith, invoice, loadWarnings, run } from "../support/hosts.js";
+
+const messages = ({ warnings }) => warnings.map(({ message }) => message);
+
+test("a field name that misses a document's by a slip gets a warning", async () => {
+  const host = await hostWith({
+    rules: [{ Prinzipal: "1", Approver1: "x", Grant: "{CostCentre}" }],
+    fieldTypes: { TotalAmout: "number" },
+  });
+  expect(
+    messages(await host.build(invoice({ Principal: "1", Approver2: "", CostCenter: "", TotalAmount: 1 }))),
+  ).toEqual([
+    expect.stringMatching(/^"fieldTypes" names the field "TotalAmout".*"TotalAmount"/),
+    expect.stringMatching(/^rules names the field "Prinzipal".*"Principal"/),
+    expect.stringMatching(/^rules names the field "CostCentre".*"CostCenter"/),
+  ]);
+  expect(messages(await host.build(invoice({ Other: "" })))).toEqual([]);
+});
+
+test("a German number or a no that an exit gets as text from a CSV gets a warning", async () => {
+  const files = {
+    "userexits/a.js": afterHook("this.DocFile.Total >= 1 && this.DocFile.Secret;"),
+    "in.csv": "ID;FileType;Total;Secret;Unread\n1;Invoice;6.000,00;nein;1,5\n2;Invoice;6000;;1,5\n",
+  };
+  expect((await built(workspaceWith(files), "in.csv")).map(messages)).toEqual([
+    [expect.stringContaining('"number"'), expect.stringContaining('"boolean"')],
+    [],
+  ]);
+});
+
+test.each([
+  ["1000, 2000", "1000|2000"],
+  ["4000-4999", "4000..4999"],
+  ["47??", "47*"],
+])("the cell %s gets the advice to write %s, unless it has a backslash", async (cell, advice) => {
+  expect(
+    await loadWarnings({
+      rules: [
+        { F: cell, Grant: "job" },
+        { F: `\\${cell}`, Grant: "job" },
+      ],
+    }),
+  ).toEqual([expect.stringContaining(`write ${advice}.`)]);
+});
+
+test("an exit's slips get a warning", async () => {
+  expect(messages(await run(afterHook('this.revoke("Audti"); this.revoke("Audit"); this.gacl = "";')))).toEqual([
+    expect.stringContaining('"Audti"'),
+    expect.stringContaining("this.GACL"),
+  ]);
+});
