@@ -9,6 +9,7 @@ function shown(value: unknown): string {
   try {
     return JSON.stringify(value instanceof Set || value instanceof Map ? [...value] : value) ?? String(value);
   } catch {
+    current().caught = true;
     return String(value);
   }
 }

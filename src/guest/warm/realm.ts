@@ -63,7 +63,7 @@ export function warmUp(
     sweep(exit);
     helpers.held = undefined;
     setCurrent(undefined);
-    const slow = tripped.reason || (helpers.caught ? "it catches an exception" : "");
+    const slow = tripped.reason || (helpers.caught || call.caught ? "it catches an exception" : "");
     // A failure is always run again in a fresh context, which words it and finds its line.
     return toJson(slow !== "" || "failure" in output ? { slow } : output);
   };

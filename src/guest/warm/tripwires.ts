@@ -9,7 +9,9 @@ const KNOWN =
   ArrayBuffer DataView Int8Array Uint8Array Uint8ClampedArray Int16Array Uint16Array Int32Array Uint32Array
   Float16Array Float32Array Float64Array BigInt64Array BigUint64Array
   Infinity NaN undefined parseFloat parseInt isFinite isNaN escape unescape
-  decodeURI decodeURIComponent encodeURI encodeURIComponent`.split(/\s+/);
+  decodeURI decodeURIComponent encodeURI encodeURIComponent`
+    .replaceAll("\n", " ")
+    .split(" ");
 
 /** On a frozen object these answer otherwise, or succeed without the effect that they would have had. */
 const INSPECTORS =

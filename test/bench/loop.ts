@@ -1,0 +1,65 @@
+import { deepEqual, equal } from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { createHost } from "../../dist/lib/index.js";
+import { figure, GACL, median, report, scratch, timed, totalResident } from "./measure.ts";
+import { documentsOf, EXIT, NOW, save, saveWorkspace } from "./workload.ts";
+
+const granting = (name) => `export function ue_AfterCreateGACLString(this: any) { this.grant("${name}"); }`;
+const [DOCUMENT] = documentsOf(1, 5000);
+
+async function saveToEffect(name, exits, saves, each) {
+  const host = await createHost({
+    config: saveWorkspace(scratch(name), { exits: Array(exits - 1).fill(EXIT) }),
+    watch: true,
+  });
+  const times = [];
+  for (let index = 0; index < saves; index++) {
+    const time = await timed(async () => {
+      save(scratch(`${name}/userexits/z.ts`), granting(`n${index}`));
+      await once(host, "reload");
+      equal((await host.build(DOCUMENT)).entries.at(-1).name, `n${index}`);
+    });
+    times.push(time);
+    each?.(index);
+  }
+  await host.close();
+  return median(times);
+}
+
+export async function reload() {
+  report("Save to effect, 50 exits, median of 31", await saveToEffect("fifty", 50, 31), " ms", { most: 300 });
+  const resident = [];
+  await saveToEffect("thousand", 5, 1000, () => resident.push(totalResident(process.pid)));
+  const [early, late] = [median(resident.slice(200, 300)), median(resident.slice(900))];
+  report("Memory of all processes, reloads 901 to 1,000 against 201 to 300", late / early, "×", {
+    most: 1.15,
+    from: `${figure(late)} and ${figure(early)} MB`,
+  });
+}
+
+export async function watch() {
+  const config = saveWorkspace(scratch("watch"));
+  const host = await createHost({ config });
+  const cases = [];
+  for (const document of documentsOf(100, 5000)) {
+    const { entries } = await host.build(document, { now: NOW });
+    cases.push({ name: document.id, now: NOW, document, expect: { rights: entries.map(({ name }) => name) } });
+  }
+  await host.close();
+  save(scratch("watch/userexits/tests/cases.yaml"), cases);
+
+  const child = spawn(process.execPath, [GACL, "test", "--watch", "--config", config], {
+    stdio: ["ignore", "pipe", "inherit"],
+  });
+  const output = child.stdout.setEncoding("utf8")[Symbol.asyncIterator]();
+  const verdict = async () => /(PASS|FAIL) \d+ passed/.exec((await output.next()).value)?.[0] ?? verdict();
+  await verdict();
+  const times = [];
+  for (let index = 0; index < 21; index++) {
+    save(scratch("watch/userexits/exit0.js"), `${EXIT}// ${index}`);
+    times.push(await timed(async () => deepEqual(await verdict(), "PASS 100 passed")));
+  }
+  child.kill();
+  report("gacl test --watch, save to verdict, 100 cases, median of 21", median(times), " ms", { most: 500 });
+}

@@ -1,0 +1,13 @@
+// npm run bench [-- PART…]
+import { availableParallelism, cpus } from "node:os";
+import * as limits from "./limits.ts";
+import * as loop from "./loop.ts";
+import * as speed from "./speed.ts";
+
+const PARTS = { ...speed, ...loop, ...limits };
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+const unknown = wanted.find((name) => !(name in PARTS));
+if (unknown) throw new Error(`There is no part "${unknown}". The parts are: ${Object.keys(PARTS).join(", ")}.`);
+
+console.log(`${availableParallelism()} × ${cpus()[0].model}, Node ${process.versions.node}\n`);
+for (const name of wanted) await PARTS[name]();

@@ -1,0 +1,106 @@
+import { spawn } from "node:child_process";
+import { createHash } from "node:crypto";
+import { once } from "node:events";
+import { closeSync, createReadStream, mkdtempSync, openSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { fileURLToPath } from "node:url";
+import { NOW } from "./workload.ts";
+
+export const pathOf = (relative) => fileURLToPath(new URL(relative, import.meta.url));
+export const GACL = pathOf("../../dist/lib/main.js");
+
+const folder = mkdtempSync(join(tmpdir(), "gacl-bench-"));
+process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
+export const scratch = (name) => join(folder, name);
+
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+export const figure = (value) => value.toLocaleString("en", { maximumSignificantDigits: 3 });
+
+export async function timed(work) {
+  const started = performance.now();
+  await work();
+  return performance.now() - started;
+}
+
+/** Prints a figure, and whether it is within its bound. A miss fails the run. */
+export function report(what, value, unit, { most, least, from } = {}) {
+  const isMet = value <= (most ?? Infinity) && value >= (least ?? -Infinity);
+  const bound =
+    most === undefined && least === undefined
+      ? ""
+      : `  (${most === undefined ? `at least ${least}` : `at most ${most}`}: ${isMet ? "met" : "MISSED"})`;
+  console.log(`${what.padEnd(76)} ${`${figure(value)}${unit}`.padStart(10)}${bound}${from ? `  [${from}]` : ""}`);
+  if (!isMet) process.exitCode = 1;
+}
+
+/** The resident memory, and its peak, of a process and each one below it, in MB. Linux only. */
+export function memoryOf(pid) {
+  try {
+    const status = readFileSync(`/proc/${pid}/status`, "utf8");
+    const megabytes = (name) => Number(new RegExp(`${name}:\\s+(\\d+)`).exec(status)?.[1] ?? 0) / 1024;
+    const children = readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8").split(" ").filter(Boolean);
+    return [{ resident: megabytes("VmRSS"), peak: megabytes("VmHWM") }, ...children.flatMap(memoryOf)];
+  } catch {
+    return [];
+  }
+}
+
+export const totalResident = (pid) => memoryOf(pid).reduce((sum, { resident }) => sum + resident, 0);
+
+/** Runs a Node program to its end, with its stdout in a file. */
+export async function runProcess(args, out = scratch("out.jsonl")) {
+  const file = openSync(out, "w");
+  const started = performance.now();
+  const child = spawn(process.execPath, args, { stdio: ["ignore", file, "inherit"] });
+  let [peakMb, largestMb] = [0, 0];
+  const sampling = setInterval(() => {
+    const all = memoryOf(child.pid);
+    peakMb = Math.max(
+      peakMb,
+      all.reduce((sum, { resident }) => sum + resident, 0),
+    );
+    largestMb = Math.max(largestMb, ...all.map(({ peak }) => peak));
+  }, 100);
+  const [status] = await once(child, "exit");
+  const ms = performance.now() - started;
+  clearInterval(sampling);
+  closeSync(file);
+  if (status !== 0) throw new Error(`${args.join(" ")} ended with ${status}`);
+  return { ms, peakMb, largestMb, out };
+}
+
+export const gaclBuild = (config, ...files) => [
+  GACL,
+  "build",
+  ...files,
+  "--config",
+  config,
+  "--format",
+  "json",
+  "--now",
+  NOW,
+];
+
+/** Runs the commands in turn, several times over, and gives the median run of each. */
+export async function medianRuns(commands, rounds = 3) {
+  const runs = commands.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, args] of commands.entries())
+      runs[index].push(await runProcess(args, scratch(`out${index}.jsonl`)));
+  }
+  return runs.map((all) => all.toSorted((a, b) => a.ms - b.ms)[rounds >> 1]);
+}
+
+/** A hash of the ids, lists and logs of the first results in a file. */
+export async function listsIn(path, count) {
+  const hash = createHash("sha256");
+  let seen = 0;
+  for await (const line of createInterface({ input: createReadStream(path) })) {
+    const { id, fields, log } = JSON.parse(line);
+    hash.update(JSON.stringify([id, fields, log]));
+    if (++seen === count) return hash.digest("hex");
+  }
+  throw new Error(`${path} has ${seen} results, not ${count}`);
+}
