@@ -85,6 +85,8 @@ export async function discoverExits(tree: SourceTree, earlier?: Discovery["memo"
       ),
     );
   }
+  for (const path of direct.filter((name) => /\.ya?ml$/i.test(name)))
+    problems.push(problemAt("warning", path, undefined, "Cases here are not run. Move the file to tests/."));
   const exits = roots.flatMap(({ exit }) => exit ?? []);
   if (only === undefined)
     problems.push(...strandedHooks(tree, exits, (path) => attempts.some(({ hashes }) => hashes.has(path))));

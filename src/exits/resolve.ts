@@ -26,8 +26,10 @@ function spellingsOf(name: string): string[] {
 export function resolveImport(tree: SourceTree, specifier: string, importer: string): Resolved {
   const name = specifier.normalize("NFC").replaceAll("\\", "/");
   const missing = (): Resolved => {
-    const names = tree.paths.filter((path) => IMPORTABLE.test(path)).map((path) => posix.parse(path).name);
-    const hint = didYouMean(posix.basename(name).replace(IMPORTABLE, ""), names, 2);
+    const names = tree.paths
+      .filter((path) => IMPORTABLE.test(path) && path !== importer)
+      .map((path) => posix.parse(path).name);
+    const hint = didYouMean(posix.basename(name).replace(IMPORTABLE, ""), names, name.length > 6 ? 2 : 1);
     return {
       fault: `${quote(specifier)} was not found. Imports come only from inside the folder of exits; put the file in its lib/.${hint}`,
     };

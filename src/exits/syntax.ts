@@ -24,7 +24,8 @@ export function syntaxFault(error: unknown, text: string): { line: number; colum
   const message = /\bfor\s+each\s*\(/.test(source)
     ? '"for each" exists only in old SpiderMonkey. Write "for (var item of list)", or "for (var item of Object.values(object))".'
     : `Syntax error: ${messageOf(error).replace(/ \(\d+:\d+\)$/, "")}.`;
-  return { line, column, message };
+  // An error at the very end is reported in the last line that holds anything.
+  return { line: Math.min(line, text.trimEnd().split("\n").length), column, message };
 }
 
 export function parseOrRefuse(text: string, file: string, options?: Partial<Options>): Program {

@@ -35,6 +35,7 @@ export interface ImpactReport {
   removed: NameTally[];
   /** They get no new rights, and so count as unchanged. */
   failed: (Tally & { error: string })[];
+  warnings: (Tally & { warning: string })[];
 }
 
 /** Documents with the same old and new list. Profiles are resolved to people once for all of them. */
@@ -47,7 +48,7 @@ type Side = Pick<LoadedSet, "names" | "settings">;
 
 const SAMPLE = 5;
 const MOST_GROUPS = 2000;
-const MOST_ERRORS = 20;
+const MOST_MESSAGES = 20;
 
 function addTo<T extends Tally>(tallies: Map<string, T>, key: string, more: Tally, label: Omit<T, keyof Tally>): T {
   const tally = tallies.get(key) ?? ({ ...label, documents: 0, sample: [] } as unknown as T);
@@ -79,6 +80,7 @@ export class Impact {
   readonly #added = new Map<string, NameTally>();
   readonly #removed = new Map<string, NameTally>();
   readonly #failed = new Map<string, Tally & { error: string }>();
+  readonly #warnings = new Map<string, Tally & { warning: string }>();
   /** For an entry's key, the users behind it whose access can change although the entry stays. */
   readonly #movers = new Map<string, string[]>();
   readonly #users: [Map<string, User | undefined>, Map<string, User | undefined>] = [new Map(), new Map()];
@@ -94,11 +96,15 @@ export class Impact {
     const one = { documents: 1, sample: [result.id] };
     if (!result.ok) {
       const { code, file, message } = result.error;
-      const key = this.#failed.size < MOST_ERRORS || this.#failed.has(message) ? message : "other errors";
+      const key = this.#failed.size < MOST_MESSAGES || this.#failed.has(message) ? message : "other errors";
       addTo(this.#failed, key, one, {
         error: key === message ? `${code}${start && file ? ` in ${file}` : ""}: ${message}` : key,
       });
       return;
+    }
+    for (const { message } of result.warnings) {
+      const warning = this.#warnings.size < MOST_MESSAGES || this.#warnings.has(message) ? message : "other warnings";
+      addTo(this.#warnings, warning, one, { warning });
     }
     const stored = () => linesOf(textOf(start && fieldOf(start.document, this.next.settings.rightsFields.rights)));
     const before = baseline?.result.ok ? baseline.result.entries.map(({ name }) => name) : stored();
@@ -117,6 +123,7 @@ export class Impact {
       added: ranked(this.#added),
       removed: ranked(this.#removed),
       failed: ranked(this.#failed),
+      warnings: ranked(this.#warnings),
     };
   }
 

@@ -119,16 +119,17 @@ export class Reloader {
       const loaded = await this.loader.load();
       const { exits } = loaded.settings;
       const old = this.owner.current();
-      const isEmptiedAnew =
-        exits && "path" in exits && folder !== this.#goodFolder && loaded.exits.length === 0 && old?.exits.length;
-      if (!isEmptiedAnew) return loaded;
+      // A deployment that clears the folder before it copies is more likely than a wish to run without exits.
+      const mayVanish = folder === this.#goodFolder ? 1 : 0;
+      if (!exits || !("path" in exits) || loaded.exits.length > 0 || (old?.exits.length ?? 0) <= mayVanish)
+        return loaded;
       this.loader.release(loaded);
       return new LoadError([
         problemAt(
           "error",
           exits.file,
           undefined,
-          'The folder was replaced by one without exits. Put them in, or set "exits" to null to run without.',
+          'All exits are gone at once. Put them back, or set "exits" to null to run without.',
         ),
       ]);
     } catch (error) {

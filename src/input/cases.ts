@@ -4,6 +4,7 @@ import type { Calendar } from "../rights/calendar.js";
 import { ERROR_CODES, type ErrorCode } from "../rights/result.js";
 import { caseFiles } from "./case-files.js";
 import type { FileRef } from "./config.js";
+import { DOCUMENT_KEYS } from "./document.js";
 import { instantIn, ValueFault } from "./field-value.js";
 import { readBytes } from "./files.js";
 import type { Path } from "./json.js";
@@ -27,7 +28,7 @@ const text = z.pipe(z.union([z.string(), z.number()], "must be text"), z.transfo
 const caseSchema = closedObject({
   name: text,
   now: z.optional(text),
-  document: z.record(z.string(), z.unknown()),
+  document: closedObject(Object.fromEntries(DOCUMENT_KEYS.map((key) => [key, z.optional(z.unknown())]))),
   expect: closedObject({ rights: z.optional(z.array(text)), error: z.optional(z.enum(ERROR_CODES)) }),
 });
 

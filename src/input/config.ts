@@ -1,4 +1,5 @@
-import { dirname, resolve } from "node:path";
+import { existsSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
 import * as z from "zod/mini";
 import { Calendar } from "../rights/calendar.js";
 import type { FieldType } from "../rights/document.js";
@@ -6,7 +7,7 @@ import { fieldKey, nameKey, quote } from "../rights/list.js";
 import type { ListSettings } from "../rights/settings.js";
 import { readBytes } from "./files.js";
 import { type Path, parseJsonFile } from "./json.js";
-import { Findings, type Problem } from "./problems.js";
+import { Findings, type Problem, refuse } from "./problems.js";
 import { check, closedObject, type Fault, isRecord, nameSchema } from "./schema.js";
 import { decodeText } from "./text.js";
 
@@ -86,12 +87,9 @@ export interface Config extends ListSettings {
 }
 
 export function readConfig({ path, file }: FileRef): Config {
-  const bytes = readBytes(
-    path,
-    file,
-    MOST_BYTES,
-    'Create a workspace with "gacl init", or name its configuration with --config.',
-  );
+  if (existsSync(join(path, "gacl.config.json")))
+    refuse(file, undefined, `This is a folder. Name the file: ${join(file, "gacl.config.json")}`);
+  const bytes = readBytes(path, file, MOST_BYTES, 'Create a workspace with "gacl init", or check the path.');
   const { value, lineOf } = parseJsonFile(decodeText(bytes, file), file);
   return settle(value, {}, { file, base: dirname(path), lineOf });
 }

@@ -10,7 +10,7 @@ import { TOO_LARGE } from "./lines.js";
 import { didYouMean } from "./problems.js";
 import { isName, isRecord, NAME_RULE } from "./schema.js";
 
-const KEYS = ["id", "fileType", "owner", "currentUser", "forwardTo", "fields"];
+export const DOCUMENT_KEYS = ["id", "fileType", "owner", "currentUser", "forwardTo", "fields"];
 const REMEMBERED_LAYOUTS = 64;
 
 interface TypedLayout extends FieldLayout {
@@ -43,7 +43,7 @@ function isBlank(value: unknown): boolean {
 
 function strayKey(key: string, rightsKeys: readonly string[]): Warning {
   if (rightsKeys.includes(fieldKey(key))) invalid(`${quote(key)} is a field. Put it in "fields".`);
-  const hint = didYouMean(key, KEYS, key.length > 4 ? 2 : 0);
+  const hint = didYouMean(key, DOCUMENT_KEYS, key.length > 4 ? 2 : 0);
   if (hint !== "") invalid(`The key ${quote(key)} is unknown.${hint}`);
   return {
     code: "unknown_key",
@@ -72,7 +72,8 @@ export class DocumentChecker {
     if (!isRecord(input))
       invalid('A document must be an object like { "id": "INV-1", "fileType": "Invoice", "fields": {} }.');
     const warnings: Warning[] = [];
-    for (const key of Object.keys(input)) if (!KEYS.includes(key)) warnings.push(strayKey(key, this.#rightsKeys));
+    for (const key of Object.keys(input))
+      if (!DOCUMENT_KEYS.includes(key)) warnings.push(strayKey(key, this.#rightsKeys));
     if (isBlank(input.id)) invalid('The document has no "id". Give it one.');
     const id = nameIn(input.id, "id");
     const fileType = this.#fileType(input.fileType);

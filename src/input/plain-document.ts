@@ -1,6 +1,7 @@
 import type { Calendar } from "../rights/calendar.js";
 import type { Document, FieldValue } from "../rights/document.js";
 import { LIMITS } from "../rights/limits.js";
+import { DOCUMENT_KEYS } from "./document.js";
 import { isRecord } from "./schema.js";
 
 export interface PlainDocument {
@@ -43,9 +44,7 @@ export function plainDocument(given: unknown, checked: Document | undefined, cal
   const text = (value: unknown) =>
     typeof value === "string" ? value : value === undefined || value === null ? "" : JSON.stringify(value);
   // Without its file type, a document whose fields could not be kept is refused again, and not built from nothing.
-  const isWhole =
-    isRecord(raw.fields ?? {}) &&
-    Object.keys(raw).every((key) => ["id", "fileType", "owner", "currentUser", "forwardTo", "fields"].includes(key));
+  const isWhole = isRecord(raw.fields ?? {}) && Object.keys(raw).every((key) => DOCUMENT_KEYS.includes(key));
   return {
     id: text(raw.id),
     fileType: isWhole ? text(raw.fileType) : "",

@@ -23,7 +23,11 @@ export function closedObject<Shape extends z.core.$ZodLooseShape>(shape: Shape) 
   const known = Object.keys(shape);
   return z.strictObject(shape, {
     error: (issue) =>
-      issue.code === "unrecognized_keys" ? issue.keys.map((key) => didYouMean(key, known)).join("\n") : undefined,
+      issue.code === "unrecognized_keys"
+        ? issue.keys
+            .map((key) => didYouMean(key, known, Math.max(3, key.length / 2)) || ` Known keys: ${known.join(", ")}.`)
+            .join("\n")
+        : undefined,
   });
 }
 

@@ -2,7 +2,13 @@ import { resolve } from "node:path";
 
 interface Vitest {
   config: { root: string; watchTriggerPatterns?: { pattern: RegExp; testsToRun(file: string): string[] }[] };
-  vite: { watcher: { add(path: string): void } };
+  vite: {
+    watcher: {
+      add(path: string): void;
+      on(event: string, listener: (file: string) => void): void;
+      emit(event: string, file: string): void;
+    };
+  };
   state: { getFilepaths(): string[] };
 }
 
@@ -16,8 +22,11 @@ export function watchExits(folder = "userexits"): { name: string } {
     name: "gacl-host:watch-exits",
     configureVitest({ vitest }: { vitest: Vitest }) {
       const path = resolve(vitest.config.root, folder).replaceAll("\\", "/");
-      vitest.vite.watcher.add(path);
+      const { watcher } = vitest.vite;
+      watcher.add(path);
       const pattern = new RegExp(`^${path.replace(/[^\w/]/g, "\\$&")}/(?!.*\\.(test|spec)\\.).*\\.([jt]s|json)$`);
+      // vitest looks at its patterns for a changed file, and not for a deleted one.
+      watcher.on("unlink", (file) => pattern.test(file.replaceAll("\\", "/")) && watcher.emit("change", file));
       vitest.config.watchTriggerPatterns = [
         ...(vitest.config.watchTriggerPatterns ?? []),
         { pattern, testsToRun: () => vitest.state.getFilepaths() },

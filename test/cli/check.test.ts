@@ -29,6 +29,19 @@ test("every problem comes in one run, with its file and line", async () => {
   expect(stdout).toContain("6 errors, 3 warnings.");
 });
 
+test("a case that cannot run, or that lies in the wrong folder, is reported", async () => {
+  const cases =
+    "- { name: a, document: { id: 1, fileType: Invoce }, expect: { rights: [] } }\n- { name: b, document: { id: 1, fileType: Invoice, Total: 1 }, expect: { rights: [] } }";
+  const { stdout } = await gacl(workspaceWith({ "userexits/tests/a.yaml": cases, "userexits/b.yaml": cases }), [
+    "check",
+  ]);
+  expect(stdout.match(/^\S+: (error|warning)/gm)).toEqual([
+    "userexits/b.yaml: warning",
+    "userexits/tests/a.yaml:1: error",
+    "userexits/tests/a.yaml:2: error",
+  ]);
+});
+
 test("warnings fail it only with --strict", async () => {
   const folder = workspaceWith({ "rights.csv": "Grant\nghost\n" });
   expect([(await gacl(folder, ["check"])).status, (await gacl(folder, ["check", "--strict"])).status]).toEqual([0, 1]);

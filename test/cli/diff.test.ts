@@ -29,6 +29,7 @@ test("against the stored rights, profiles are resolved to the people whose acces
       { name: "Müller", documents: 1, sample: ["a"] },
     ],
     failed: [{ error: expect.stringContaining('no "fileType"'), documents: 1, sample: ["bad"] }],
+    warnings: [],
   });
   const { stdout } = await gacl(folder, ["diff", "-"], jsonLines(documents));
   expect(stdout).toMatch(
@@ -62,5 +63,6 @@ test("against another workspace, a deny entry and a change of membership count t
     ],
     [["keller", 2500]],
   ]);
+  expect(report.warnings[0]).toMatchObject({ warning: "other warnings", documents: 4980 });
   expect(report.losses[0].sample).toEqual(["1", "3", "5", "7", "9"]);
 });

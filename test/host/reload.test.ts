@@ -156,10 +156,18 @@ test("a folder that vanishes, and comes back empty, keeps the last good set", as
   rmSync(join(folder, "userexits"), { recursive: true });
   expect((await once(host, "reloadError"))[0].message).toMatch(/^userexits: This does not exist/);
   mkdirSync(join(folder, "userexits"));
-  expect((await once(host, "reloadError"))[0].message).toMatch(/^userexits: The folder was replaced/);
+  expect((await once(host, "reloadError"))[0].message).toMatch(/^userexits: All exits are gone/);
   write(folder, { "userexits/a.js": granting("brandt") });
   await until("AP_1000,brandt");
   expect(seen).toHaveLength(2);
+});
+
+test("a folder that is cleared of several exits keeps the last good set", async () => {
+  const folder = workspaceWith({ "userexits/a.js": granting("vogel"), "userexits/b.js": granting("job") });
+  const { host, seen } = await watched(folder);
+  for (const name of ["a.js", "b.js"]) rmSync(join(folder, "userexits", name));
+  expect((await once(host, "reloadError"))[0].message).toMatch(/All exits are gone/);
+  expect(seen).toHaveLength(1);
 });
 
 test("no document mixes two revisions, and one revision gives one list", async () => {

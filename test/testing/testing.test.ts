@@ -1,4 +1,4 @@
-import { symlinkSync } from "node:fs";
+import { rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test, vi } from "vitest";
@@ -38,6 +38,8 @@ test("vitest --watch runs again when an exit's import changes", async () => {
   await vi.waitFor(() => expect(output.stdout).toMatch(/1 failed[\s\S]*Watching for file changes/), 40_000);
   write(folder, { "userexits/lib/name.js": 'var name = "b";' });
   await vi.waitFor(() => expect(output.stdout).toMatch(/RERUN[\s\S]*1 passed/), 40_000);
+  rmSync(join(folder, "userexits/lib/name.js"));
+  await vi.waitFor(() => expect(output.stdout).toMatch(/1 passed[\s\S]*RERUN[\s\S]*1 failed/), 40_000);
   child.kill("SIGTERM");
   await done;
 });

@@ -27,7 +27,12 @@ function totals(cases: readonly TestCase[]): string {
 function caseXml({ suite, name, line, ms = 0, fault }: TestCase): string {
   const open = `    <testcase classname="${xml(suite)}" name="${xml(name)}" file="${xml(suite)}"${line ? ` line="${line}"` : ""} time="${(ms / 1000).toFixed(4)}"`;
   if (!fault) return `${open}/>`;
-  return `${open}>\n      <${fault.tag} message="${xml(fault.lines[0] ?? "")}">${fault.lines.map(xml).join("\n")}</${fault.tag}>\n    </testcase>`;
+  return `${open}>\n      <${fault.tag} message="${xml(
+    fault.lines
+      .slice(0, fault.lines[0]?.endsWith(":") ? 2 : 1)
+      .map((text) => text.trim())
+      .join(" "),
+  )}">${fault.lines.map(xml).join("\n")}</${fault.tag}>\n    </testcase>`;
 }
 
 function report(cases: readonly TestCase[]): string {

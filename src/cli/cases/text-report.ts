@@ -6,6 +6,8 @@ import { problemLines } from "../problems.js";
 import { count, type Paint, plain } from "../terminal.js";
 import { type CaseRun, noCases, statusOf } from "./run.js";
 
+const MOST_WARNINGS = 20;
+
 /** What is wrong with a failed case, and the rule or exit behind it. */
 export function failureLines({ case: { expect }, built, missing, unexpected }: CaseOutcome, paint: Paint): string[] {
   const { result } = built;
@@ -84,9 +86,15 @@ export function reportBlocks(run: CaseRun, config: string, paint: Paint): string
     const passed = own.filter((outcome) => outcome.passed).length;
     return `${passed === own.length ? paint.green("✓") : paint.red("✗")} ${plain(file)} ${paint.dim(`${passed} of ${count(own.length, "case")}`)}`;
   });
+  const warnings = new Map(
+    outcomes.flatMap(({ passed, built: { result } }) =>
+      passed && result.ok ? result.warnings.map((warning) => [warning.message, warning] as const) : [],
+    ),
+  );
   return [
     problemLines(problems, config, paint),
     ...failures,
+    warningLines([...warnings.values()].slice(0, MOST_WARNINGS), paint),
     skipped > 0 ? [`The run ended after ${MOST_SURPRISE_LIMITS} cases in a row broke a limit.`] : [],
     outcomes.length + problems.length === 0 ? [plain(noCases(run))] : files,
     outcomes.length > 0 ? timingLines(run, paint) : [],

@@ -24,19 +24,19 @@ class Screen {
   draw(): void {
     const { isTTY, rows, columns } = process.stdout;
     const lines = this.#shown.blocks.flatMap((block) => [...block, ""]);
-    let room = isTTY && rows && !this.showsAll ? rows - 5 : Number.POSITIVE_INFINITY;
+    const height = (line: string) => Math.ceil(stripVTControlCharacters(line).length / (columns || 80)) || 1;
+    const keys = process.stdin.isTTY ? " Press r to run again, q to quit." : "";
+    const foot = [this.#shown.verdict, this.paint.dim(`Watching for changes.${keys}`)];
+    const more = (hidden: number) => [this.paint.dim(`… and ${count(hidden, "more line")}. Press a to see all.`), ""];
+    const reserved = [...more(lines.length), ...foot, ""].reduce((sum, line) => sum + height(line), 0);
+    let room = isTTY && rows && !this.showsAll ? rows - reserved : Number.POSITIVE_INFINITY;
     const fitting = lines.filter((line) => {
-      room -= Math.ceil(stripVTControlCharacters(line).length / (columns || 80)) || 1;
+      room -= height(line);
       return room >= 0;
     });
     const hidden = lines.slice(fitting.length).filter((line) => line !== "").length;
-    const keys = process.stdin.isTTY ? " Press r to run again, q to quit." : "";
-    const foot = [
-      ...(hidden > 0 ? [this.paint.dim(`… and ${count(hidden, "more line")}. Press a to see all.`), ""] : []),
-      this.#shown.verdict,
-      this.paint.dim(`Watching for changes.${keys}`),
-    ];
-    process.stdout.write((isTTY ? CLEAR : "\n") + asText([...fitting, ...foot]));
+
+    process.stdout.write((isTTY ? CLEAR : "\n") + asText([...fitting, ...(hidden > 0 ? more(hidden) : []), ...foot]));
   }
 }
 

@@ -3,7 +3,8 @@ import { Workspace } from "../../host/workspace.js";
 import { casesFolder } from "../../input/case-files.js";
 import { type Case, readCases } from "../../input/cases.js";
 import { readConfig } from "../../input/config.js";
-import { isError, type Problem, problemsOf } from "../../input/problems.js";
+import { isError, type Problem, problemAt, problemsOf } from "../../input/problems.js";
+import { Refusal } from "../../rights/result.js";
 import type { CommonOptions, Status } from "../common.js";
 import { problemLines } from "../problems.js";
 import { asText, count, type Paint, paintFor, plain } from "../terminal.js";
@@ -23,6 +24,19 @@ async function slowExits(workspace: Workspace, cases: readonly Case[]): Promise<
     if (calls.some(({ error }) => error?.code === "timeout")) break;
   }
   return slow;
+}
+
+function invalidDocuments({ set }: Workspace, cases: readonly Case[]): Problem[] {
+  return cases.flatMap(({ document, expect, file, line }) => {
+    try {
+      if (expect.error !== "invalid_document") set.checker.check(document);
+      return [];
+    } catch (error) {
+      if (error instanceof Refusal)
+        return problemAt("error", file, line, `The case's document is invalid. ${error.message}`);
+      throw error;
+    }
+  });
 }
 
 async function exitLines(workspace: Workspace, cases: readonly Case[], paint: Paint): Promise<string[]> {
@@ -55,7 +69,7 @@ export async function run({ config, strict }: CommonOptions & { strict?: true })
     const read = readCases(casesFolder(settings), settings.calendar);
     caseProblems = read.problems;
     const workspace = await Workspace.open(config);
-    problems.push(...workspace.set.warnings);
+    problems.push(...workspace.set.warnings, ...invalidDocuments(workspace, read.cases));
     summary = await exitLines(workspace, read.cases, paint).finally(() => workspace.close());
   } catch (error) {
     problems.push(...problemsOf(error));

@@ -77,7 +77,7 @@ export function run(folder: string): Status {
       `${create(join(folder, name), content) ? paint.green("created") : paint.dim("kept   ")} ${plain(join(folder, name))}`,
   );
   const next = isInUse
-    ? ["There is a workspace here already, so only the editor's files were added where they were missing."]
+    ? ["There is a workspace here already, so it gets no sample files, only those for the editor."]
     : [
         "Next:",
         ...(folder === "." ? [] : [`  cd ${plain(folder)}`]),

@@ -30,7 +30,7 @@ function table(
 
 /** Gains come first: they are what leaks a document. */
 export function impactLines(
-  { documents, changed, gains, losses, added, removed, failed }: ImpactReport,
+  { documents, changed, gains, losses, added, removed, failed, warnings }: ImpactReport,
   paint: Paint,
 ): string[] {
   const people = (tallies: PersonTally[], verb: string, colour: (text: string) => string) => {
@@ -62,6 +62,9 @@ export function impactLines(
     people(gains, "gain", paint.green),
     people(losses, "lose", paint.red),
     entries.length > 0 ? [paint.bold("Entries on the lists"), ...entries] : [],
+    warnings.map(
+      (tally) => `${paint.yellow("warning:")} ${plain(tally.warning)} ${paint.dim(`(${sampleText(tally)})`)}`,
+    ),
     failures > 0
       ? [
           paint.bold(paint.red(`${count(failures, "document")} would fail, and get no new rights`)),
