@@ -15,10 +15,11 @@ const common = /** @type {const} */ ({
   logLevel: "warning",
 });
 
-async function buildGuest() {
+/** @param {"warm" | "fresh"} mode */
+async function buildGuest(mode) {
   const { outputFiles } = await build({
     ...common,
-    entryPoints: ["src/guest/main.ts"],
+    entryPoints: [mode === "warm" ? "src/guest/warm/main.ts" : "src/guest/fresh.ts"],
     format: "iife",
     platform: "neutral",
     globalName: "guest",
@@ -30,8 +31,9 @@ async function buildGuest() {
 }
 
 rmSync(join(root, "dist"), { recursive: true, force: true });
-const [guest] = await Promise.all([
-  buildGuest(),
+const [warm, fresh] = await Promise.all([
+  buildGuest("warm"),
+  buildGuest("fresh"),
   build({
     ...common,
     entryPoints: { index: "src/index.ts", main: "src/cli/main.ts", testing: "src/testing/index.ts" },
@@ -49,7 +51,8 @@ const [guest] = await Promise.all([
     target: "node24",
   }),
 ]);
-writeFileSync(join(root, "dist/worker/guest.js"), guest);
+writeFileSync(join(root, "dist/worker/guest-warm.js"), warm);
+writeFileSync(join(root, "dist/worker/guest-fresh.js"), fresh);
 writeFileSync(join(root, "dist/worker/package.json"), '{ "type": "module" }\n');
 chmodSync(join(root, "dist/lib/main.js"), 0o755);
 

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from "node:v8";
 import { CommanderError } from "commander";
 import { RunStopped } from "../host/errors.js";
 import { codeOf } from "../input/files.js";
@@ -7,6 +8,10 @@ import type { Status } from "./common.js";
 import { problemLines, UsageError } from "./problems.js";
 import { makeProgram } from "./program.js";
 import { asText, paintFor, plain } from "./terminal.js";
+
+// Documents that wait for their exits survive the first collections, from which V8 concludes that all will. It then
+// allocates them in the old generation, which makes a long run about a fifth slower.
+setFlagsFromString("--no-allocation-site-pretenuring");
 
 function report(error: unknown, config: string): Status {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;

@@ -2,6 +2,7 @@ import type { AnyNode, Function as FunctionNode, MemberExpression, Program } fro
 import { fullAncestor } from "acorn-walk";
 import MagicString from "magic-string";
 import { type Bindings, HELPERS } from "../guest/protocol.js";
+import { plainHookTargets } from "./outline.js";
 import { targetsOf } from "./syntax.js";
 
 // No edit here adds a line, so that a position in either form maps back to the source. Every inserted text starts with
@@ -96,6 +97,7 @@ export function warmForm(text: string, ast: Program, main: FunctionNode, declare
   const code = new MagicString(text);
   const assigned = new Set<string>();
   const usesThis = new Set<FunctionNode>();
+  const hookTargets = plainHookTargets(ast);
   let blocked: WarmForm | undefined;
   const block = (obstacle: string | undefined, at: AnyNode) => {
     if (obstacle !== undefined) blocked ??= { obstacle, at };
@@ -103,6 +105,7 @@ export function warmForm(text: string, ast: Program, main: FunctionNode, declare
   fullAncestor(ast, (node, _, ancestors) => {
     block(obstacleIn(node), node);
     for (const target of writesOf(node)) {
+      if (hookTargets?.has(target)) continue;
       if (target.type === "Identifier") assigned.add(target.name);
       else if (target.type === "MemberExpression" && target.object.type !== "Super") checkWrite(code, text, target);
       else block("it writes through super, or deletes through ?.", target);
@@ -136,5 +139,7 @@ export function warmForm(text: string, ast: Program, main: FunctionNode, declare
     }
   });
   for (const owner of usesThis) prependTo(code, owner, `${HELPERS}.self(this)`);
-  return blocked ?? { code: code.toString(), assigned: [...assigned], declared };
+  return (
+    blocked ?? { code: code.toString(), assigned: [...assigned], declared, sharesClass: hookTargets !== undefined }
+  );
 }

@@ -73,3 +73,15 @@ export function prototypeAssignments(ast: Program): { members: Assignment[]; rep
 export function hookNamed(name: string): Hook | undefined {
   return (["before", "after"] as const).find((hook) => HOOKS[hook] === name);
 }
+
+/** The targets of `RightsGACL.prototype.<hook> = …`, if the exit names `RightsGACL` nowhere else. */
+export function plainHookTargets(ast: Program): Set<AnyNode> | undefined {
+  const assignments = prototypeAssignments(ast).members.filter(({ name }) => hookNamed(name));
+  let mentions = 0;
+  full(ast, (node) => {
+    mentions += Number(isNamed(node, "RightsGACL"));
+  });
+  return mentions === assignments.length
+    ? new Set(assignments.flatMap(({ node }) => ("left" in node ? node.left : [])))
+    : undefined;
+}

@@ -1,6 +1,7 @@
 import type * as Api from "../../types/platform.js";
 import type { Directory } from "../rights/directory.js";
 import type { FieldValue } from "../rights/document.js";
+import type { Hook } from "../rights/draft.js";
 import { LIMITS } from "../rights/limits.js";
 import { LINE_BREAK } from "../rights/list.js";
 import { appendLog } from "../rights/log.js";
@@ -32,7 +33,10 @@ export class Call implements DocumentView {
   caught = false;
   errorMessage = "";
   warnings: string[] | undefined;
-  /** The classes made for this call: `RightsGACL` and the inert ones. */
+  /** The global `RightsGACL`, once it is named, and the hooks assigned to its prototype. */
+  rightsClass: unknown;
+  readonly hooks: Record<Hook, unknown> = { before: undefined, after: undefined };
+  /** The inert classes made for this call. */
   classes: Map<string, unknown> | undefined;
   random: (() => number) | undefined;
   /** Where the last `throw` was, for values that have no stack. */

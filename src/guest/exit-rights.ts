@@ -90,7 +90,7 @@ function reasonText(reason: unknown): string {
   return String(reason ?? "").slice(0, MOST_REASON_CHARS);
 }
 
-/** The `this` of a hook. Each call gets a subclass of its own, as the global `RightsGACL`. */
+/** The `this` of a hook. The global `RightsGACL` is a subclass, which an exit may extend. */
 export class ExitRights extends RightsCore implements Api.RightsExit {
   GACL = LINE_BREAK;
   LineBreak = LINE_BREAK;
@@ -164,11 +164,23 @@ export class ExitRights extends RightsCore implements Api.RightsExit {
   }
 }
 
+// Assigning a hook stores it with the call and leaves the prototype as it is, so that calls can share the class.
+for (const hook of ["before", "after"] as const) {
+  Object.defineProperty(ExitRights.prototype, HOOKS[hook], {
+    get: () => current().hooks[hook],
+    set(value: unknown) {
+      if (this === rightsClassOf(current()).prototype) current().hooks[hook] = value;
+      else Object.defineProperty(this, HOOKS[hook], { value, writable: true, enumerable: true, configurable: true });
+    },
+    configurable: true,
+  });
+}
+
+export function newRightsClass(): typeof ExitRights {
+  return class RightsGACL extends ExitRights {};
+}
+
 export function rightsClassOf(call: Call): typeof ExitRights {
-  call.classes ??= new Map();
-  const known = call.classes.get("RightsGACL") as typeof ExitRights | undefined;
-  if (known) return known;
-  class RightsGACL extends ExitRights {}
-  call.classes.set("RightsGACL", RightsGACL);
-  return RightsGACL;
+  call.rightsClass ??= newRightsClass();
+  return call.rightsClass as typeof ExitRights;
 }

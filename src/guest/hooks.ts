@@ -15,9 +15,7 @@ function membersOf(value: unknown): Members {
 
 function hookOf(call: Call, exported: unknown, hook: Hook): ((this: ExitRights) => unknown) | undefined {
   const name = HOOKS[hook];
-  const onPrototype = call.classes?.has("RightsGACL")
-    ? (rightsClassOf(call).prototype as unknown as Members)[name]
-    : undefined;
+  const onPrototype = (rightsClassOf(call).prototype as unknown as Members)[name];
   const asExport = membersOf(exported)[name];
   if (onPrototype !== undefined && asExport !== undefined && onPrototype !== asExport) {
     throw new TypeError(`${name} is both exported and set on RightsGACL.prototype. Keep one.`);

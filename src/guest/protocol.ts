@@ -30,6 +30,40 @@ export interface CallInput {
   kept: string;
 }
 
+/** Neither an id nor a name can hold it. */
+const SEPARATOR = "\x1f";
+
+/** The short parts of a call's input as one text, which crosses faster than JSON or than many arguments. */
+export function packHead(
+  exit: number,
+  hook: Hook | null,
+  carry: boolean,
+  of: Pick<CallInput, "id" | "fileType" | "owner" | "currentUser" | "now" | "today">,
+): string {
+  return [exit, hook ?? "", carry ? "carry" : "", of.now, of.today, of.fileType, of.owner, of.currentUser, of.id].join(
+    SEPARATOR,
+  );
+}
+
+export function unpackInput(head: string, list: string, log: string, kept: string): CallInput {
+  const [exit, hook, carry, now, today = "", fileType = "", owner = "", currentUser = "", id = ""] =
+    head.split(SEPARATOR);
+  return {
+    exit: Number(exit),
+    hook: hook === "before" ? "before" : hook === "after" ? "after" : null,
+    carry: carry !== "",
+    now: Number(now),
+    today,
+    fileType,
+    owner,
+    currentUser,
+    id,
+    list,
+    log,
+    kept,
+  };
+}
+
 /** What a call can ask of its process: a field as JSON, the field names as JSON, or a list in text form. */
 export type Question = "field" | "fieldNames" | "initial" | "workflow" | "granted";
 export type Ask = (question: Question, name: string) => string;
@@ -61,4 +95,6 @@ export type CallOutput =
 export interface Bindings {
   assigned: string[];
   declared: string[];
+  /** Whether it does nothing with `RightsGACL` but assign hooks, and so needs no class of its own. */
+  sharesClass: boolean;
 }

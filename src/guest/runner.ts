@@ -1,7 +1,7 @@
 import { Call, current, type Realm, setCurrent } from "./call.js";
 import { describeThrown } from "./failure.js";
 import { callHook, Declined, definitionsOf } from "./hooks.js";
-import { parse } from "./intrinsics.js";
+
 import { packKept, warnOfSlips } from "./kept.js";
 import { type Program, runTopLevel } from "./modules.js";
 import { toJson } from "./output.js";
@@ -21,8 +21,8 @@ export interface Outcome {
   snapshot?: () => string;
 }
 
-export function beginCall(realm: Realm, inputJson: string): Call {
-  const call = new Call(realm, parse(inputJson) as CallInput);
+export function beginCall(realm: Realm, input: CallInput): Call {
+  const call = new Call(realm, input);
   setCurrent(call);
   return call;
 }

@@ -4,7 +4,8 @@ import { placeOfProblem } from "../input/problems.js";
 import { type Document, fieldOf, textOf } from "../rights/document.js";
 import { type Change, Draft, type Hook } from "../rights/draft.js";
 import { finish } from "../rights/finish.js";
-import { type Listing, spellings } from "../rights/listing.js";
+import { LINE_BREAK } from "../rights/list.js";
+import { type Listing, textOfListing } from "../rights/listing.js";
 import { appendLog } from "../rights/log.js";
 import { type BuildError, type BuildResult, Refusal, type Warning } from "../rights/result.js";
 import { workflowOf } from "../rights/workflow.js";
@@ -109,6 +110,7 @@ export function buildFrom(set: LoadedSet, start: Start, done: Done, skipped: rea
   }
 
   const { id, fileType, owner, currentUser, layout, values } = document;
+  const { initial, workflow, joined } = listTexts(start);
   const job: Job = {
     steps,
     id,
@@ -119,12 +121,21 @@ export function buildFrom(set: LoadedSet, start: Start, done: Done, skipped: rea
     today,
     names: layout.names,
     values,
-    initial: spellings(start.granted),
-    workflow: spellings(start.workflow),
+    initial,
+    workflow,
+    joined,
   };
   let size = 0;
   for (const value of values) size += typeof value === "string" ? value.length : 8;
   set.sandbox.pool.run(set.sandbox.set, job, size, settle);
+}
+
+function listTexts({ granted, workflow }: Start): Pick<Job, "initial" | "workflow" | "joined"> {
+  const initial = textOfListing(granted);
+  let joined = initial;
+  for (const { name } of workflow.values())
+    if (!granted.has(name.key)) joined = (joined || LINE_BREAK) + name.text + LINE_BREAK;
+  return { initial, workflow: textOfListing(workflow), joined };
 }
 
 function skipWarning({ exit, error }: CallTrace): Warning {
@@ -160,11 +171,11 @@ function replay(
     // A process that died took the reports of the earlier steps with it.
     if (!("results" in answer) && index !== answer.step) continue;
     const exit = set.exits[exitIndex] as LoadedExit;
-    const outcome =
-      "results" in answer
-        ? answer.results[index]
-        : { ms: answer.failure.code === "timeout" ? settings.limits.timeMs : 0, slow: undefined, ...answer };
-    const call: CallTrace = { exit, hook: hook as Hook, ms: outcome?.ms ?? 0, slow: outcome?.slow };
+    const step = "results" in answer ? answer.results[index] : undefined;
+    const outcome = "results" in answer ? step?.output : answer;
+    const ms =
+      step?.ms ?? (outcome && "failure" in outcome && outcome.failure.code === "timeout" ? settings.limits.timeMs : 0);
+    const call: CallTrace = { exit, hook: hook as Hook, ms, slow: step?.slow };
     calls.push(call);
     if (!outcome || !("report" in outcome)) {
       const failure =

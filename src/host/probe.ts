@@ -15,7 +15,7 @@ export async function probeExit(
   config: Config,
 ): Promise<{ exit: LoadedExit | undefined; problems: Problem[] }> {
   const now = Date.now();
-  const blank = { id: "", owner: "", currentUser: "", names: [], values: [], initial: [], workflow: [] };
+  const blank = { id: "", owner: "", currentUser: "", names: [], values: [], initial: "", workflow: "", joined: "" };
   const job: Job = {
     ...blank,
     steps: [[index, null]],
@@ -24,10 +24,11 @@ export async function probeExit(
     today: config.calendar.dayOf(now),
   };
   const answer = await new Promise<Answer>((settle) => sandbox.pool.run(sandbox.set, job, 0, settle));
-  const result = "results" in answer ? answer.results[0] : answer;
+  const step = "results" in answer ? answer.results[0] : undefined;
+  const result = "results" in answer ? step?.output : answer;
   if (result && "definitions" in result) {
     const { hooks, problems } = checkHooks(compiled, result.definitions);
-    return { exit: { name: compiled.file, compiled, hooks, slow: compiled.obstacle ?? result.slow }, problems };
+    return { exit: { name: compiled.file, compiled, hooks, slow: compiled.obstacle ?? step?.slow }, problems };
   }
   const failure = result && "failure" in result ? result.failure : failureOf("crash", "The sandbox gave no answer.");
   const { file = compiled.file, line, message } = exitError(failure, compiled, config.limits);

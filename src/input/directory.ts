@@ -21,24 +21,26 @@ const attributes = z.nullish(
   ),
 );
 
-const userSchema = closedObject({
-  login: nameSchema,
-  firstName: text,
-  lastName: text,
-  email: text,
-  status: z.nullish(
-    z.pipe(
-      z.string().check(z.trim(), z.toLowerCase()),
-      z.enum([...STATUSES, ""], `must be one of ${STATUSES.join(", ")}`),
+const userSchema = z.compile(
+  closedObject({
+    login: nameSchema,
+    firstName: text,
+    lastName: text,
+    email: text,
+    status: z.nullish(
+      z.pipe(
+        z.string().check(z.trim(), z.toLowerCase()),
+        z.enum([...STATUSES, ""], `must be one of ${STATUSES.join(", ")}`),
+      ),
     ),
-  ),
-  profiles: names,
-  superior: text,
-  aliases: names,
-  agents: names,
-  absence: z.nullish(closedObject({ from: text, until: text })),
-  attributes,
-});
+    profiles: names,
+    superior: text,
+    aliases: names,
+    agents: names,
+    absence: z.nullish(closedObject({ from: text, until: text })),
+    attributes,
+  }),
+);
 const profileSchema = closedObject({ name: nameSchema, parent: text, attributes });
 const frameSchema = closedObject({
   $schema: z.optional(z.string()),

@@ -57,7 +57,7 @@ export function isAbsent({ absence }: User, day: string): boolean {
   return absence !== null && (absence.from ?? day) <= day && day <= (absence.until ?? day);
 }
 
-/** A user's value is `login TAB flag JSON`: listing logins and telling who is locked need no parsing. */
+/** A user's value is `login TAB flags JSON`: listing logins, and telling who is locked or never absent, need no parsing. */
 function packUser(u: User): string {
   const row: UserRow = [
     u.firstName,
@@ -71,7 +71,7 @@ function packUser(u: User): string {
     u.absence,
     u.attributes,
   ];
-  return `${u.login}\t${isLocked(u) ? "L" : "-"}${JSON.stringify(row)}`;
+  return `${u.login}\t${isLocked(u) ? "L" : "-"}${u.absence ? "A" : "-"}${JSON.stringify(row)}`;
 }
 
 export function packDirectory(users: readonly User[], profiles: readonly Profile[]): PackedDirectory {
@@ -112,6 +112,11 @@ export class Directory {
   /** The directory's spelling of a login. */
   login(name: string): string | undefined {
     return nameAt(this.packed.users, locate(this.packed.users, name));
+  }
+
+  /** As `login`, for a name that is a `nameKey` already. */
+  loginOfKey(key: string): string | undefined {
+    return nameAt(this.packed.users, findValue(this.packed.users, key));
   }
 
   profileName(name: string): string | undefined {
@@ -157,11 +162,7 @@ export class Directory {
     const { users } = this.packed;
     const all = logins?.map((login) => locate(users, login)) ?? [];
     if (!logins) for (let at = nextValue(users, -1); at >= 0; at = nextValue(users, at)) all.push(at);
-    return withLocked ? all : all.filter((at) => users.lines[users.lines.indexOf("\t", at) + 1] !== "L");
-  }
-
-  positionOf(login: string): number {
-    return locate(this.packed.users, login);
+    return withLocked ? all : all.filter((at) => this.#flagAt(at, 1) !== "L");
   }
 
   loginAt(position: number): string {
@@ -171,7 +172,7 @@ export class Directory {
   userAt(position: number): User {
     const value = valueAt(this.packed.users, position);
     const tab = value.indexOf("\t");
-    const row = JSON.parse(value.slice(tab + 2)) as UserRow;
+    const row = JSON.parse(value.slice(tab + 3)) as UserRow;
     return {
       login: value.slice(0, tab),
       firstName: row[0],
@@ -187,8 +188,15 @@ export class Directory {
     };
   }
 
+  #flagAt(position: number, which: 1 | 2): string {
+    const { lines } = this.packed.users;
+    return lines.charAt(lines.indexOf("\t", position) + which);
+  }
+
   /** The unlocked agents who stand in for a user on that day. Their own agents do not count. */
-  standIns(user: User, day: string): string[] {
-    return isAbsent(user, day) ? this.positions(false, user.agents).map((at) => this.loginAt(at)) : [];
+  standIns(login: string, day: string): string[] {
+    const position = locate(this.packed.users, login);
+    const user = position >= 0 && this.#flagAt(position, 2) === "A" ? this.userAt(position) : undefined;
+    return user && isAbsent(user, day) ? this.positions(false, user.agents).map((at) => this.loginAt(at)) : [];
   }
 }

@@ -1,7 +1,7 @@
 import { type Draft, LIST_TOO_LONG } from "./draft.js";
 import { LIMITS } from "./limits.js";
-import { LINE_BREAK, linesOf, listText, quote } from "./list.js";
-import { type Listing, merge, note, spellings } from "./listing.js";
+import { LINE_BREAK, linesOf, listText, nameKey, quote } from "./list.js";
+import { type Listing, merge, note, textOfListing } from "./listing.js";
 import type { Names } from "./names.js";
 import { type BuildSuccess, type Entry, Refusal, type Revocation, type Warning } from "./result.js";
 import type { ListSettings } from "./settings.js";
@@ -70,8 +70,9 @@ export function finish(
 
   const stored = new Map<string, string>();
   for (const line of linesOf(document.storedRights)) {
-    const name = names.resolve(line);
-    stored.set(name.key, name.text);
+    // Most stored names are still on the list, and need no look-up.
+    const { key, text } = list.get(nameKey(line))?.name ?? names.resolve(line);
+    stored.set(key, text);
   }
   const entries: Entry[] = [];
   const texts: string[] = [];
@@ -98,8 +99,8 @@ export function finish(
     revision,
     fields: {
       [rightsFields.rights]: rights,
-      [rightsFields.initial]: listText(spellings(draft.granted)),
-      [rightsFields.workflow]: listText(spellings(draft.participants)),
+      [rightsFields.initial]: textOfListing(draft.granted),
+      [rightsFields.workflow]: textOfListing(draft.participants),
     },
     added,
     removed: [...stored.values()],

@@ -7,7 +7,13 @@ export type NameSet = Record<string, string>;
 
 /** Two names are the same if their keys are: case, outer spaces and Unicode composition do not count. */
 export function nameKey(name: string): string {
-  return name.trim().normalize("NFC").toLowerCase();
+  let isLower = true;
+  for (let at = 0; at < name.length; at++) {
+    const code = name.charCodeAt(at);
+    if (code <= 32 || code > 126) return name.trim().normalize("NFC").toLowerCase();
+    if (code >= 65 && code <= 90) isLower = false;
+  }
+  return isLower ? name : name.toLowerCase();
 }
 
 /** As `nameKey`, and the header `Cost Center` also finds the field `CostCenter`. */

@@ -1,3 +1,4 @@
+import { LINE_BREAK } from "./list.js";
 import type { Name } from "./names.js";
 import type { Source } from "./result.js";
 
@@ -26,4 +27,10 @@ export function spellings(listing: Listing): string[] {
   const texts: string[] = [];
   for (const { name } of listing.values()) texts.push(name.text);
   return texts;
+}
+
+export function textOfListing(listing: Listing): string {
+  let text = "";
+  for (const { name } of listing.values()) text += LINE_BREAK + name.text;
+  return text && text + LINE_BREAK;
 }

@@ -44,7 +44,7 @@ export class Names {
 
   #plain(spelling: string): Name {
     const key = nameKey(spelling);
-    const login = this.directory.login(key);
+    const login = this.directory.loginOfKey(key);
     if (login !== undefined) return { text: login, key, kind: "user", denies: null };
     const profile = this.directory.profileName(key);
     if (profile !== undefined) return { text: profile, key, kind: "profile", denies: null };

@@ -107,7 +107,7 @@ export class RightsCore {
     if (!known)
       return this.#fail("addSystemUser needs a SystemUser. context.findSystemUser() gives null for an unknown login.");
     this.#join(known.login, "");
-    for (const agent of addAgent ? directory.standIns(known, today) : [])
+    for (const agent of addAgent ? directory.standIns(known.login, today) : [])
       this.#join(agent, `agent of ${known.login}, who is absent`);
     return true;
   }

@@ -74,6 +74,29 @@ function collectSpans<T>(spans: Span<T>[], from: number, to: number, position: n
   collectSpans(spans, middle + 1, to, position, found);
 }
 
+type LinesAt = (column: number) => readonly Line[] | undefined;
+
+function collect<T>(node: Node<T> | undefined, linesAt: LinesAt, found: T[], visited: Node<T>[]): void {
+  if (!node || visited.includes(node)) return;
+  visited.push(node);
+  for (const item of node.items) found.push(item);
+  for (const { column, exact, prefixes, prefixLengths } of node.branches) {
+    const lines = linesAt(column);
+    if (!lines) continue;
+    for (const line of lines) {
+      if (exact.size > 0) for (const key of line.keys) collect(exact.get(key), linesAt, found, visited);
+      for (const length of prefixLengths) collect(prefixes.get(line.text.slice(0, length)), linesAt, found, visited);
+    }
+  }
+  for (const { column, scale, spans } of node.ranges) {
+    const lines = linesAt(column);
+    if (!lines?.[0]) continue;
+    const positions = lines.length === 1 ? lines[0].positions(scale) : [];
+    if (positions.length === 0) for (const { item } of spans) found.push(item);
+    for (const position of positions) collectSpans(spans, 0, spans.length, position, found);
+  }
+}
+
 /**
  * Narrows a table to the rules that a document could meet, so that its cost does not grow with the table: a tree over
  * the cells that ask for a value or a prefix, and at each node an interval tree over one range of each rule.
@@ -91,28 +114,9 @@ export class RuleIndex<T extends { conditions: Condition[] }> {
     }
   }
 
-  candidates(linesAt: (column: number) => readonly Line[] | undefined): T[] {
+  candidates(linesAt: LinesAt): T[] {
     const found: T[] = [];
-    const nodes = [this.#root];
-    const enter = (node: Node<T> | undefined) => {
-      if (node && !nodes.includes(node)) nodes.push(node);
-    };
-    for (const { items, branches, ranges } of nodes) {
-      for (const item of items) found.push(item);
-      for (const { column, exact, prefixes, prefixLengths } of branches) {
-        for (const line of linesAt(column) ?? []) {
-          for (const key of line.keys) enter(exact.get(key));
-          for (const length of prefixLengths) enter(prefixes.get(line.text.slice(0, length)));
-        }
-      }
-      for (const { column, scale, spans } of ranges) {
-        const lines = linesAt(column) ?? [];
-        if (lines.length === 0) continue;
-        const positions = lines.length === 1 ? (lines[0]?.positions(scale) ?? []) : [];
-        if (positions.length === 0) for (const { item } of spans) found.push(item);
-        for (const position of positions) collectSpans(spans, 0, spans.length, position, found);
-      }
-    }
+    collect(this.#root, linesAt, found, []);
     return found;
   }
 

@@ -11,6 +11,7 @@ export interface StringTable {
 
 const DIGITS = 5;
 const ZERO = 48;
+const TAB = 9;
 
 function hash(key: string): number {
   let value = 0x811c9dc5;
@@ -39,13 +40,15 @@ export function packTable(entries: readonly (readonly [key: string, value: strin
 
 /** The offset in `lines` at which the key's value starts, or -1. */
 export function findValue({ lines, slots }: StringTable, key: string): number {
-  const mask = slots.length / DIGITS - 1;
+  const mask = ((slots.length / DIGITS) | 0) - 1;
   for (let slot = hash(key) & mask; ; slot = (slot + 1) & mask) {
     let line = 0;
     for (let digit = 0; digit < DIGITS; digit++) line = (line << 6) | (slots.charCodeAt(slot * DIGITS + digit) - ZERO);
     if (line-- === 0) return -1;
-    const tab = lines.indexOf("\t", line);
-    if (tab - line === key.length && lines.startsWith(key, line)) return tab + 1;
+    let same = 0;
+    while (same < key.length && key.charCodeAt(same) !== TAB && lines.charCodeAt(line + same) === key.charCodeAt(same))
+      same++;
+    if (same === key.length && lines.charCodeAt(line + same) === TAB) return line + same + 1;
   }
 }
 

@@ -24,8 +24,7 @@ export function workflowOf(document: Document, field: string, names: Names, day:
       );
     }
     note(workflow, name, { type: "workflow", at: "forwardTo" });
-    const user = name.kind === "user" ? names.directory.user(name.key) : undefined;
-    for (const agent of user ? names.directory.standIns(user, day) : []) {
+    for (const agent of names.directory.standIns(name.key, day)) {
       note(workflow, names.resolve(agent), {
         type: "workflow",
         at: "forwardTo",

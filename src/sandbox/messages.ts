@@ -3,6 +3,7 @@ import type { Bindings, GuestSettings } from "../guest/protocol.js";
 import type { FieldValue } from "../rights/document.js";
 import type { Hook } from "../rights/draft.js";
 import { LIMITS } from "../rights/limits.js";
+import type { PackedOrders } from "./batch.js";
 
 // From the host to a sandbox process.
 
@@ -35,19 +36,19 @@ export interface Job {
   today: string;
   names: readonly string[];
   values: readonly FieldValue[];
-  initial: readonly string[];
-  workflow: readonly string[];
+  /** The two lists, and both in one, in text form. */
+  initial: string;
+  workflow: string;
+  joined: string;
 }
-
-/** `careful` has the process announce each step first, so that even a sudden death can be traced to one. */
-export type Order = [ticket: number, set: number, job: Job, careful?: true];
 
 export type HostMessage =
   /** The directory's strings follow, each as a frame of its own. */
   | { type: "directory"; directory: number }
   | { type: "load"; set: number; directory: number; code: SetCode }
   | { type: "unload"; set: number }
-  | { type: "jobs"; orders: Order[] }
+  /** The texts of the batch follow in a frame of their own. */
+  | ({ type: "jobs" } & PackedOrders)
   /** After a slow job a process passes over the jobs it holds, which the host has taken back, until this. */
   | { type: "resume" };
 
@@ -70,37 +71,58 @@ const reportSchema = z.object({
   warnings: z.optional(z.array(upTo(1000)).check(z.maxLength(20))),
 });
 const definitionsSchema = z.object({ hooks: z.array(z.enum(["before", "after"])), members, misplaced: members });
-const failure = { message: upTo(4000), stack: upTo(8000), log };
-
-export const outputSchema = z.union([
-  z.object({ report: reportSchema, kept: z.optional(z.string()) }),
-  z.object({ slow: upTo(1000) }),
-  z.object({ failure: z.object({ code: z.enum(["exception", "memory", "invalid_result"]), ...failure }) }),
-  z.object({ definitions: definitionsSchema }),
-]);
-
 const failureSchema = z.object({
   code: z.enum(["exception", "memory", "invalid_result", "timeout", "crash"]),
-  ...failure,
+  message: upTo(4000),
+  stack: upTo(8000),
+  log,
 });
 export type Failure = z.output<typeof failureSchema>;
 
-/** `slow` says why the step needed a fresh context although a warm one was tried. */
-const timing = { ms: z.number(), slow: z.optional(upTo(1000)) };
-const stepResultSchema = z.union([
-  z.object({ ...timing, report: reportSchema }),
-  z.object({ ...timing, failure: failureSchema }),
-  z.object({ ...timing, definitions: definitionsSchema }),
-]);
-export type StepResult = z.output<typeof stepResultSchema>;
+const outputSchema = z.compile(
+  z.union([
+    z.object({ report: reportSchema, kept: z.optional(z.string()) }),
+    z.object({ failure: failureSchema }),
+    z.object({ definitions: definitionsSchema }),
+  ]),
+);
+export type Output = z.output<typeof outputSchema>;
 
-export const workerMessageSchema = z.discriminatedUnion("type", [
-  z.object({ type: z.literal("ready") }),
-  /** One result for each step, up to the first that fails. */
-  z.object({ type: z.literal("answers"), answers: z.array(z.tuple([z.number(), z.array(stepResultSchema)])) }),
-  /** The process has grown, and ends now. */
-  z.object({ type: z.literal("retire") }),
-]);
+/** What one call gave. An output that is out of form is that call's failure. */
+export function parseOutput(text: string): Output {
+  try {
+    return outputSchema.parse(JSON.parse(text));
+  } catch {
+    return {
+      failure: failureOf(
+        "invalid_result",
+        "What the exit left cannot be read. It may have replaced a built-in that the runtime needs.",
+      ),
+    };
+  }
+}
+
+export interface StepResult {
+  output: Output;
+  ms: number;
+  /** Why the step needed a fresh context although a warm one was tried. */
+  slow: string | undefined;
+}
+
+export const workerMessageSchema = z.compile(
+  z.discriminatedUnion("type", [
+    z.object({ type: z.literal("ready") }),
+    /** One result for each step, up to the first that fails. Their outputs follow in a frame of their own. */
+    z.object({
+      type: z.literal("answers"),
+      /** What each of these jobs took, on average. */
+      jobMs: z.number(),
+      answers: z.array(z.tuple([z.number(), z.array(z.tuple([z.number(), z.number(), z.string()]))])),
+    }),
+    /** The process has grown, and ends now. */
+    z.object({ type: z.literal("retire") }),
+  ]),
+);
 export type WorkerMessage = z.output<typeof workerMessageSchema>;
 
 /** On a pipe of their own, since the watchdog must speak while the process is stuck. */

@@ -1,5 +1,6 @@
 import { messageOf } from "../input/problems.js";
-import { type Failure, failureOf, type Job, type Order, type StepResult } from "./messages.js";
+import type { Order } from "./batch.js";
+import { type Failure, failureOf, type Job, type StepResult } from "./messages.js";
 import { type Death, SandboxProcess, type SandboxSet } from "./sandbox-process.js";
 
 /** The results of a job's steps or, if its process died of it, the step that is to blame (when that is known). */
@@ -17,7 +18,8 @@ interface Task {
 
 interface Slot {
   process: SandboxProcess;
-  tasks: Map<number, Task>;
+  /** In the order sent. A `Map` under this much churn keeps finished tasks alive through its chain of old tables. */
+  tasks: Task[];
   size: number;
   /** The slow job that it is busy with. It gets no others meanwhile. */
   heldBy: number | undefined;
@@ -29,8 +31,10 @@ export interface PoolOptions {
   onDeath(death: Death): void;
 }
 
-const BATCH = 64;
-const MOST_TASKS_IN_PROCESS = 3 * BATCH;
+const BATCH = 48;
+const MOST_TASKS_IN_PROCESS = 512;
+/** A process that has less work waiting than this keeps up, and a second one would only take a core from the host. */
+const MOST_BACKLOG_MS = 40;
 const MOST_CHARS_IN_PROCESS = 4 * 1024 * 1024;
 const MOST_DEATHS = 25;
 const MOST_FAILED_STARTS = 3;
@@ -107,9 +111,9 @@ export class Pool {
         task = this.#queue[++this.#head]
       ) {
         slot.process.load(task.set);
-        slot.tasks.set(task.ticket, task);
+        slot.tasks.push(task);
         slot.size += task.size;
-        orders.push(task.careful ? [task.ticket, task.set.id, task.job, true] : [task.ticket, task.set.id, task.job]);
+        orders.push({ ticket: task.ticket, set: task.set.id, careful: task.careful, job: task.job });
       }
       slot.process.order(orders);
     }
@@ -120,13 +124,12 @@ export class Pool {
   }
 
   #freeSlot(): Slot | undefined {
-    let best: Slot | undefined;
     let starting = false;
     for (const slot of this.#slots) {
+      if (slot.process.isReady && hasRoom(slot)) return slot;
       starting ||= !slot.process.isReady;
-      if (slot.process.isReady && hasRoom(slot) && (!best || slot.tasks.size < best.tasks.size)) best = slot;
     }
-    if (best || starting || this.#slots.size >= this.options.workers) return best;
+    if (starting || this.#slots.size >= this.options.workers) return undefined;
     try {
       this.#spawn();
     } catch (error) {
@@ -148,13 +151,15 @@ export class Pool {
         if (this.#head < this.#queue.length) this.#schedule();
       },
       slow: (ticket) => {
-        if (slot.tasks.has(ticket)) slot.heldBy = ticket;
-        this.#requeue([...slot.tasks.keys()].flatMap((other) => (other === ticket ? [] : (take(slot, other) ?? []))));
+        if (holds(slot, ticket)) slot.heldBy = ticket;
+        this.#requeue(
+          slot.tasks.filter((task) => task.ticket !== ticket).flatMap((task) => take(slot, task.ticket) ?? []),
+        );
         process.resume();
       },
       died: (death) => this.#bury(slot, death),
     });
-    const slot: Slot = { process, tasks: new Map(), size: 0, heldBy: undefined };
+    const slot: Slot = { process, tasks: [], size: 0, heldBy: undefined };
     this.#slots.add(slot);
     this.#keepHostAlive();
   }
@@ -169,10 +174,10 @@ export class Pool {
       );
     }
     const survivors: Task[] = [];
-    for (const task of slot.tasks.values()) {
+    for (const task of slot.tasks) {
       const step = notice?.ticket === task.ticket ? notice.step : undefined;
       // Careful jobs say when they run, so one that said nothing only waited behind the one that did.
-      const isSuspect = !task.careful || step !== undefined || !slot.tasks.has(notice?.ticket ?? -1);
+      const isSuspect = !task.careful || step !== undefined || !holds(slot, notice?.ticket);
       let failure: Failure | undefined;
       if (step !== undefined && cause === "limit")
         failure = failureOf(notice?.type === "memory" ? "memory" : "timeout");
@@ -216,7 +221,7 @@ export class Pool {
 
   #listenForSilence(): void {
     for (const { process, tasks } of this.#slots) {
-      const [task] = tasks.values();
+      const [task] = tasks;
       const patience = !process.isReady ? START_SECONDS : task && task.set.code.limits.timeMs / 1000 + SILENCE_SECONDS;
       if (patience === undefined) process.silentSeconds = 0;
       else if (++process.silentSeconds > patience) process.kill();
@@ -224,12 +229,18 @@ export class Pool {
   }
 }
 
-function hasRoom({ tasks, size, heldBy }: Slot): boolean {
-  return heldBy === undefined && tasks.size < MOST_TASKS_IN_PROCESS && size < MOST_CHARS_IN_PROCESS;
+function hasRoom({ process, tasks, size, heldBy }: Slot): boolean {
+  const keepsUp = tasks.length * process.jobMs < MOST_BACKLOG_MS;
+  return keepsUp && heldBy === undefined && tasks.length < MOST_TASKS_IN_PROCESS && size < MOST_CHARS_IN_PROCESS;
 }
 
 function take(slot: Slot, ticket: number): Task | undefined {
-  const task = slot.tasks.get(ticket);
-  if (slot.tasks.delete(ticket)) slot.size -= task?.size ?? 0;
+  const index = slot.tasks.findIndex((task) => task.ticket === ticket);
+  const task = index < 0 ? undefined : index === 0 ? slot.tasks.shift() : slot.tasks.splice(index, 1)[0];
+  slot.size -= task?.size ?? 0;
   return task;
+}
+
+function holds({ tasks }: Slot, ticket: number | undefined): boolean {
+  return tasks.some((task) => task.ticket === ticket);
 }

@@ -1,6 +1,7 @@
 import type { ChildProcess } from "node:child_process";
 import type { Socket } from "node:net";
 import { type Directory, TABLES } from "../rights/directory.js";
+import { type Order, type PackedAnswer, packOrders } from "./batch.js";
 import { encodeFrames, FrameReader } from "./frames.js";
 import { launch } from "./launch.js";
 import {
@@ -8,7 +9,7 @@ import {
   NOTICE_FD,
   type Notice,
   noticeSchema,
-  type Order,
+  parseOutput,
   type SetCode,
   type StepResult,
   workerMessageSchema,
@@ -48,11 +49,24 @@ function idOf(directory: Directory): number {
   return directoryIds.get(directory) as number;
 }
 
+function deliver(answers: readonly PackedAnswer[], outputs: string, events: ProcessEvents): void {
+  let at = 0;
+  for (const [ticket, steps] of answers) {
+    const results = steps.map(([microseconds, length, slow]): StepResult => {
+      at += length;
+      return { output: parseOutput(outputs.slice(at - length, at)), ms: microseconds / 1000, slow: slow || undefined };
+    });
+    events.answer(ticket, results);
+  }
+}
+
 /** The host's end of one sandbox process. A process that says anything out of form is killed. */
 export class SandboxProcess {
   isReady = false;
   /** Seconds since it last said anything, counted by the pool. */
   silentSeconds = 0;
+  /** What a job has lately taken. */
+  jobMs = 0;
   readonly ended: Promise<void>;
   readonly #child: ChildProcess;
   readonly #sets = new Map<number, Directory>();
@@ -64,11 +78,19 @@ export class SandboxProcess {
     const child = launch(timeZone);
     this.#child = child;
     const frames = new FrameReader(MOST_MESSAGE_BYTES);
+    let answers: PackedAnswer[] | undefined;
     this.#listen(1, (chunk) => {
       for (const text of frames.read(chunk)) {
+        if (answers) {
+          deliver(answers, text, events);
+          answers = undefined;
+          continue;
+        }
         const message = workerMessageSchema.parse(JSON.parse(text));
-        if (message.type === "answers") for (const [ticket, results] of message.answers) events.answer(ticket, results);
-        else if (message.type === "retire") this.#cause = "retired";
+        if (message.type === "answers") {
+          answers = message.answers;
+          this.jobMs += (message.jobMs - this.jobMs) / 4;
+        } else if (message.type === "retire") this.#cause = "retired";
         else {
           this.isReady = true;
           events.ready();
@@ -128,8 +150,9 @@ export class SandboxProcess {
     if (this.#sets.delete(id)) this.#send({ type: "unload", set: id });
   }
 
-  order(orders: Order[]): void {
-    this.#send({ type: "jobs", orders });
+  order(orders: readonly Order[]): void {
+    const { packed, texts } = packOrders(orders);
+    this.#send({ type: "jobs", ...packed }, [texts]);
   }
 
   resume(): void {

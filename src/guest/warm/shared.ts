@@ -1,4 +1,3 @@
-import { ExitRights } from "../exit-rights.js";
 import { GLOBAL, reflect } from "../intrinsics.js";
 import { CustomProperty } from "../platform/attributes.js";
 import { PlatformIterator } from "../platform/iterator.js";
@@ -42,18 +41,18 @@ function unnamedRoots(): [unknown, string][] {
     ...[new Error(), captured, strictArguments]
       .flatMap(accessors)
       .map((accessor): [unknown, string] => [accessor, "a built-in accessor"]),
-    [ExitRights, "the base class of RightsGACL"],
+
     [PlatformIterator, "the platform's iterator"],
     [CustomProperty, "CustomProperty"],
   ];
 }
 
 /** Freezes all that an exit can reach, but the global object itself. */
-export function freezeRealm(): void {
+export function freezeRealm(rightsClass: unknown): void {
   const globals = reflect
     .ownKeys(GLOBAL)
     .map((key): [unknown, string] => [getOwnPropertyDescriptor(GLOBAL, key)?.value, String(key)]);
-  const queue = [...globals, ...unnamedRoots()];
+  const queue: [unknown, string][] = [...globals, [rightsClass, "RightsGACL"], ...unnamedRoots()];
   for (const [value, name] of queue) {
     if (Object(value) !== value || value === GLOBAL || shared.has(value)) continue;
     shared.set(value, name);

@@ -7,7 +7,7 @@ import type { HeldDirectory } from "./held-directory.js";
 type Handle = Ivm.Reference<(...values: unknown[]) => unknown>;
 
 /** Runs exit code for at most `timeout` ms, and gives what the guest's entry returned. */
-export type Invoke = (inputJson: string, timeout: number) => unknown;
+export type Invoke = (input: string[], timeout: number) => unknown;
 
 /** The promise jobs that a hook left behind changed what it had reported. */
 export class LateChange extends Error {}
@@ -15,7 +15,7 @@ export class LateChange extends Error {}
 /** One isolate, for one group of exits. Only strings go in and come out; the guest never holds a reference. */
 export class Cell {
   readonly #isolate: Ivm.Isolate;
-  readonly #runtime: Ivm.Script;
+  readonly #runtimes: Partial<Record<"warm" | "fresh", Ivm.Script>> = {};
   readonly #settingsJson: string;
   readonly #ask: Ivm.Callback;
   /** The directory's strings, once in this isolate for all its contexts. */
@@ -27,7 +27,7 @@ export class Cell {
   constructor({ settings, limits }: SetCode, directory: HeldDirectory, ask: Ask) {
     // The directory counts toward the isolate's limit, and is not the exit's doing.
     this.#isolate = new ivm.Isolate({ memoryLimit: limits.memoryMb + Math.round(directory.megabytes) });
-    this.#runtime = this.#isolate.compileScriptSync(guestCode, { filename: "gacl-runtime" });
+
     this.#settingsJson = JSON.stringify(settings);
     this.#ask = new ivm.Callback(ask);
     const context = this.#isolate.createContextSync();
@@ -47,18 +47,19 @@ export class Cell {
     return this.#isolate.getHeapStatisticsSync().used_heap_size / 2 ** 20;
   }
 
-  isWarm(exit: number): boolean {
-    return this.#registered.has(exit);
+  /** The way into the warm context, if the exit is in it already. */
+  ready(exit: number): Invoke | undefined {
+    return this.#registered.has(exit) ? this.#warm?.invoke : undefined;
   }
 
   /** The way into the one warm context. Getting it runs no exit code. */
-  warm(exit: number, { code, assigned, declared }: NonNullable<ExitCode["warm"]>): Invoke {
+  warm(exit: number, { code, ...bindings }: NonNullable<ExitCode["warm"]>): Invoke {
     if (!this.#warm) {
       const { context, entry } = this.#boot("warm");
       this.#warm = {
         context,
         entry,
-        invoke: (inputJson, timeout) => entry.applySync(undefined, [inputJson], { timeout }),
+        invoke: (input, timeout) => entry.applySync(undefined, input, { timeout }),
       };
     }
     if (!this.#registered.has(exit)) {
@@ -66,7 +67,10 @@ export class Cell {
         .compileScriptSync(code, { filename: PROGRAM })
         .runSync(this.#warm.context, { reference: true, release: true });
       this.#warm.entry.applySync(undefined, [
-        JSON.stringify({ exit, assigned, declared }),
+        JSON.stringify({ exit, ...bindings }),
+        "",
+        "",
+        "",
         program.derefInto({ release: true }),
       ]);
       this.#registered.add(exit);
@@ -80,10 +84,10 @@ export class Cell {
     this.#scripts.set(exit, script);
     const { context, entry } = this.#boot("fresh");
     const program = script.runSync(context, { reference: true });
-    return (inputJson, timeout) => {
+    return (input, timeout) => {
       const started = performance.now();
       try {
-        const output = entry.applySync(undefined, [inputJson, program.derefInto({ release: true })], { timeout });
+        const output = entry.applySync(undefined, [...input, program.derefInto({ release: true })], { timeout });
         const rest = Math.ceil(timeout - (performance.now() - started));
         if (rest > 0 && entry.applySync(undefined, [""], { timeout: rest }) !== "") throw new LateChange();
         return output;
@@ -100,9 +104,10 @@ export class Cell {
 
   #boot(mode: "warm" | "fresh"): { context: Ivm.Context; entry: Handle } {
     const context = this.#isolate.createContextSync();
-    const boot: Handle = this.#runtime.runSync(context, { reference: true });
+    this.#runtimes[mode] ??= this.#isolate.compileScriptSync(guestCode(mode), { filename: "gacl-runtime" });
+    const boot: Handle = this.#runtimes[mode].runSync(context, { reference: true });
     const tables = this.#tables.map((table) => table.derefInto());
-    const entry = boot.applySync(undefined, [mode, this.#settingsJson, this.#ask, ...tables], {
+    const entry = boot.applySync(undefined, [this.#settingsJson, this.#ask, ...tables], {
       result: { reference: true },
     }) as Handle;
     boot.release();

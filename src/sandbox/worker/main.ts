@@ -1,7 +1,8 @@
 // The entry of a sandbox process. It reads orders on stdin, answers on stdout, and ends when stdin does.
 import { writeSync } from "node:fs";
+import { type Order, packAnswers, type RawResult, unpackOrders } from "../batch.js";
 import { encodeFrames, FrameReader } from "../frames.js";
-import type { HostMessage, Order, StepResult, WorkerMessage } from "../messages.js";
+import type { HostMessage, WorkerMessage } from "../messages.js";
 import { runChain } from "./chain.js";
 import { HeldDirectory } from "./held-directory.js";
 import { HeldSet } from "./held-set.js";
@@ -13,11 +14,12 @@ const FLUSH_MS = 4;
 const watch = new Watch(Number(process.argv[3]));
 const directories = new Map<number, HeldDirectory>();
 const sets = new Map<number, HeldSet>();
-let arriving: HeldDirectory | undefined;
+/** Takes the frames that follow a message, and says whether more are to come. */
+let following: ((text: string) => boolean) | undefined;
 let passingOver = false;
 
-function send(message: WorkerMessage): void {
-  const bytes = encodeFrames([JSON.stringify(message)]);
+function send(message: WorkerMessage, ...more: string[]): void {
+  const bytes = encodeFrames([JSON.stringify(message), ...more]);
   for (let at = 0; at < bytes.length; ) at += writeSync(1, bytes, at);
 }
 
@@ -27,14 +29,17 @@ function quit(): void {
 }
 
 function runOrders(orders: readonly Order[]): void {
-  let answers: [number, StepResult[]][] = [];
+  let answers: [number, RawResult[]][] = [];
   let flushed = performance.now();
   const flush = () => {
-    if (answers.length > 0) send({ type: "answers", answers });
+    if (answers.length > 0) {
+      const { packed, texts } = packAnswers(answers);
+      send({ type: "answers", jobMs: (performance.now() - flushed) / answers.length, answers: packed }, texts);
+    }
     answers = [];
     flushed = performance.now();
   };
-  for (const [ticket, setId, job, careful = false] of orders) {
+  for (const { ticket, set: setId, job, careful } of orders) {
     const set = sets.get(setId);
     if (passingOver || !set) continue;
     if (careful) flush();
@@ -62,19 +67,27 @@ function unload(id: number): void {
 }
 
 function receive(text: string): void {
-  if (arriving && !arriving.isComplete) {
-    arriving.add(text);
+  if (following) {
+    if (!following(text)) following = undefined;
     return;
   }
   const message = JSON.parse(text) as HostMessage;
-  if (message.type === "jobs") runOrders(message.orders);
-  else if (message.type === "resume") passingOver = false;
+  if (message.type === "jobs") {
+    following = (texts) => {
+      runOrders(unpackOrders(message, texts));
+      return false;
+    };
+  } else if (message.type === "resume") passingOver = false;
   else if (message.type === "unload") unload(message.set);
   else if (message.type === "load")
     sets.set(message.set, new HeldSet(message.code, directories.get(message.directory) as HeldDirectory, watch));
   else {
-    arriving = new HeldDirectory();
-    directories.set(message.directory, arriving);
+    const directory = new HeldDirectory();
+    directories.set(message.directory, directory);
+    following = (table) => {
+      directory.add(table);
+      return !directory.isComplete;
+    };
   }
 }
 

@@ -1,10 +1,10 @@
-import { type Realm, setCurrent } from "../call.js";
-import { GLOBAL, parse } from "../intrinsics.js";
+import { setCurrent } from "../call.js";
+import { newRightsClass } from "../exit-rights.js";
+import { GLOBAL, parse, stringify } from "../intrinsics.js";
 import type { Program } from "../modules.js";
-import { toJson } from "../output.js";
-import type { People } from "../platform/people.js";
-import type { Bindings } from "../protocol.js";
+import { type Bindings, unpackInput } from "../protocol.js";
 import { beginCall, runCall } from "../runner.js";
+import { type Entry, setUp } from "../set-up.js";
 import { helpers } from "./helpers.js";
 import { freezeRealm } from "./shared.js";
 import { tripped } from "./trip.js";
@@ -31,30 +31,28 @@ function sweep({ assigned, declared }: Registered): void {
  * level runs again each time, and a call that could have gone otherwise in a fresh context answers `slow`.
  * With a program, the entry registers an exit; without one, it runs a call.
  */
-export function warmUp(
-  realm: Realm,
-  people: People,
-  apiGlobals: readonly string[],
-): (text: string, program?: Program) => string {
-  layTripwires(apiGlobals);
-  freezeRealm();
+export function boot(...given: Parameters<typeof setUp>): Entry {
+  const { realm, people, added } = setUp(...given);
+  const sharedClass = newRightsClass();
+  layTripwires(added);
+  freezeRealm(sharedClass);
   const exits: Registered[] = [];
 
-  return (text, program) => {
+  return (head, list, log, kept, program) => {
     if (program) {
-      const { exit, assigned, declared } = parse(text) as Bindings & { exit: number };
-      const taken = [...assigned, ...declared].find((name) => name in GLOBAL);
+      const { exit, ...bindings } = parse(head) as Bindings & { exit: number };
+      const taken = [...bindings.assigned, ...bindings.declared].find((name) => name in GLOBAL);
       exits[exit] = {
         program,
-        assigned,
-        declared,
+        ...bindings,
         obstacle: taken === undefined ? "" : `it assigns or declares ${taken}, which is a global`,
       };
       return "";
     }
-    const call = beginCall(realm, text);
+    const call = beginCall(realm, unpackInput(head, list, log, kept));
     const exit = exits[call.input.exit] as Registered;
-    if (exit.obstacle !== "") return toJson({ slow: exit.obstacle });
+    if (exit.obstacle !== "") return stringify({ slow: exit.obstacle });
+    if (exit.sharesClass) call.rightsClass = sharedClass;
     tripped.reason = "";
     helpers.caught = false;
     // Clears `RegExp.$1` and its kin.
@@ -65,6 +63,7 @@ export function warmUp(
     setCurrent(undefined);
     const slow = tripped.reason || (helpers.caught || call.caught ? "it catches an exception" : "");
     // A failure is always run again in a fresh context, which words it and finds its line.
-    return toJson(slow !== "" || "failure" in output ? { slow } : output);
+    // No `toJSON` can have been added here, so the built-in will do.
+    return stringify(slow !== "" || "failure" in output ? { slow } : output);
   };
 }
