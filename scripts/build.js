@@ -1,6 +1,7 @@
-// Builds dist/. The host is bundled so that a command starts by reading a few files, not a few hundred.
+// Builds dist/. The libraries that every command needs are development dependencies and are bundled, so that a command
+// starts by reading a few files and not a few hundred.
 import { execFileSync } from "node:child_process";
-import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
@@ -13,6 +14,8 @@ const common = /** @type {const} */ ({
   format: "esm",
   platform: "node",
   logLevel: "warning",
+  metafile: true,
+  mainFields: /** @type {string[]} */ (["module", "main"]),
 });
 
 /** @param {"warm" | "fresh"} mode */
@@ -30,8 +33,19 @@ async function buildGuest(mode) {
   return `(function () {\n"use strict";\n${outputFiles[0]?.text}return guest.boot;\n})()`;
 }
 
+/** @param {string[]} inputs The files that went into the bundles. */
+function licensesOf(inputs) {
+  const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));
+  const texts = [...folders].sort().map((folder) => {
+    const file = readdirSync(join(root, folder)).find((name) => /^licen[sc]e/i.test(name));
+    if (!file) throw new Error(`${folder} has no licence file to ship.`);
+    return `${folder.replace(/^.*node_modules\//, "")}\n\n${readFileSync(join(root, folder, file), "utf8")}`;
+  });
+  return `These libraries are bundled into dist/.\n\n${texts.join("\n\n")}`;
+}
+
 rmSync(join(root, "dist"), { recursive: true, force: true });
-const [warm, fresh] = await Promise.all([
+const [warm, fresh, ...bundled] = await Promise.all([
   buildGuest("warm"),
   buildGuest("fresh"),
   build({
@@ -42,6 +56,10 @@ const [warm, fresh] = await Promise.all([
     splitting: true,
     target: "node20.19",
     external: Object.keys(dependencies),
+    // For the CommonJS among the bundled libraries.
+    banner: {
+      js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
+    },
   }),
   // A sandbox process may read only dist/worker, so all that it needs is in there.
   build({
@@ -54,6 +72,10 @@ const [warm, fresh] = await Promise.all([
 writeFileSync(join(root, "dist/worker/guest-warm.js"), warm);
 writeFileSync(join(root, "dist/worker/guest-fresh.js"), fresh);
 writeFileSync(join(root, "dist/worker/package.json"), '{ "type": "module" }\n');
+writeFileSync(
+  join(root, "dist/LICENSES.txt"),
+  licensesOf(bundled.flatMap(({ metafile }) => Object.keys(metafile.inputs))),
+);
 chmodSync(join(root, "dist/lib/main.js"), 0o755);
 
 if (!process.argv.includes("--no-types")) {

@@ -6,7 +6,7 @@ import { LIMITS } from "../rights/limits.js";
 import { LINE_BREAK } from "../rights/list.js";
 import { appendLog } from "../rights/log.js";
 import { parse } from "./intrinsics.js";
-import { type DocumentView, docFileOf } from "./platform/doc-file.js";
+import { type DocumentView, docFileOf, forgetOnlyFile } from "./platform/doc-file.js";
 import type { Ask, CallInput, GuestSettings } from "./protocol.js";
 
 /** What all calls in one context share. None of it changes, and an exit can reach none of it. */
@@ -58,7 +58,7 @@ export class Call implements DocumentView {
   }
 
   get docFile(): Api.DocFile {
-    this.#docFile ??= docFileOf(this);
+    this.#docFile ??= docFileOf(this, true);
     return this.#docFile;
   }
 
@@ -101,4 +101,5 @@ export function current(): Call {
 
 export function setCurrent(call: Call | undefined): void {
   running = call;
+  forgetOnlyFile();
 }

@@ -12,8 +12,8 @@ export class InvalidResult extends Error {}
 /** What the call added to the log. If it overwrote the log, all that it wrote: earlier lines are never lost. */
 export function logOf({ logHolder, input }: Call): string {
   const log = `${logHolder.Log}`;
-  if (log === input.log) return "";
-  return appendLog("", log.startsWith(input.log) ? log.slice(input.log.length) : log);
+  if (input.log === "") return appendLog("", log);
+  return appendLog("", log.slice(0, input.log.length) === input.log ? log.slice(input.log.length) : log);
 }
 
 function withinLimit(text: string): string {
@@ -59,7 +59,7 @@ export function reportOf(rights: ExitRights, scope: HookScope): Report {
   }
   const text = withinLimit(list as string);
   const start = call.input.list;
-  const isAppended = text.length > start.length && text.startsWith(start);
+  const isAppended = text.length > start.length && text.slice(0, start.length) === start;
   return {
     appended: isAppended ? text.slice(start.length) : undefined,
     list: isAppended || text === start ? undefined : text,

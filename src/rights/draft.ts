@@ -70,45 +70,23 @@ export class Draft {
   apply(at: string, hook: Hook, report: Report): Change {
     if (hook === "after") this.join();
     if (report.log !== undefined) this.log = appendLog(this.log, report.log);
-    for (const message of report.warnings ?? [])
-      this.warnings.push({ code: "exit_warning", message: `${at}: ${message}` });
+    if (report.warnings)
+      for (const message of report.warnings) this.warnings.push({ code: "exit_warning", message: `${at}: ${message}` });
 
     const change: Change = { added: [], removed: [] };
     const grants = this.#reasons(report.grants);
-    const sourceOf = (name: Name): Source => withReason({ type: "exit", at }, grants?.get(name.key)?.reason);
-    const add = (listing: Listing, name: Name) => {
-      if (hasControlCharacter(name.text) || name.text.length > LIMITS.nameChars) {
-        const message = `The entry ${quote(name.text)} cannot be a name: it is too long, or holds a control character.`;
-        throw new Refusal("invalid_result", message);
-      }
-      note(listing, name, sourceOf(name));
-      change.added.push(name);
-    };
-    const replace = (old: Listing, text: string, keepOrder: boolean): Listing => {
-      const wanted = new Map(this.#resolve(text).map((name) => [name.key, name]));
-      const next: Listing = new Map();
-      for (const [key, item] of old) {
-        if (!wanted.has(key)) change.removed.push(item.name);
-        else if (keepOrder) next.set(key, item);
-      }
-      for (const [key, name] of wanted) {
-        const item = old.get(key);
-        if (item) next.set(key, item);
-        else add(next, name);
-      }
-      return next;
-    };
-
-    if (report.initial !== undefined) this.initial = replace(this.initial, report.initial, true);
+    const edit: Edit = { at, grants, change };
+    if (report.initial !== undefined) this.initial = replace(edit, this.initial, this.#resolve(report.initial), true);
     if (report.workflow !== undefined) {
-      this.workflow = replace(this.workflow, report.workflow, true);
+      this.workflow = replace(edit, this.workflow, this.#resolve(report.workflow), true);
       this.participants = new Map([...this.participants, ...this.workflow]);
     }
-    if (report.list !== undefined) this.list = replace(this.list, report.list, false);
+    if (report.list !== undefined) this.list = replace(edit, this.list, this.#resolve(report.list), false);
     if (report.appended !== undefined) {
-      for (const name of this.#resolve(report.appended)) if (!this.list.has(name.key)) add(this.list, name);
+      for (const name of this.#resolve(report.appended)) if (!this.list.has(name.key)) add(edit, this.list, name);
     }
-    for (const { name } of grants?.values() ?? []) if (this.list.has(name.key)) note(this.list, name, sourceOf(name));
+    if (grants)
+      for (const { name } of grants.values()) if (this.list.has(name.key)) note(this.list, name, sourceOf(edit, name));
 
     const revokes = this.#reasons(report.revokes);
     for (const name of change.removed) {
@@ -119,7 +97,8 @@ export class Draft {
     }
     if (grants || revokes)
       change.reasons = new Map([...(revokes ?? []), ...(grants ?? [])].map(([key, { reason }]) => [key, reason]));
-    if (change.added.length > 0) for (const listing of [this.list, this.participants]) checkSize(listing);
+    if (change.added.length > 0) checkSize(this.list);
+    if (report.workflow !== undefined) checkSize(this.participants);
     return change;
   }
 
@@ -136,6 +115,44 @@ export class Draft {
       }),
     );
   }
+}
+
+/** One report while it is applied. */
+interface Edit {
+  at: string;
+  grants: Map<string, { reason: string }> | undefined;
+  change: Change;
+}
+
+function sourceOf({ at, grants }: Edit, name: Name): Source {
+  return withReason({ type: "exit", at }, grants?.get(name.key)?.reason);
+}
+
+function add(edit: Edit, listing: Listing, name: Name): void {
+  if (name.kind === "unknown" && (hasControlCharacter(name.text) || name.text.length > LIMITS.nameChars)) {
+    throw new Refusal(
+      "invalid_result",
+      `The entry ${quote(name.text)} cannot be a name: it is too long, or holds a control character.`,
+    );
+  }
+  note(listing, name, sourceOf(edit, name));
+  edit.change.added.push(name);
+}
+
+/** An object's keys do not keep their order, so a set keeps the old one. */
+function replace(edit: Edit, old: Listing, names: readonly Name[], keepOrder: boolean): Listing {
+  const wanted = new Map(names.map((name) => [name.key, name]));
+  const next: Listing = new Map();
+  for (const [key, item] of old) {
+    if (!wanted.has(key)) edit.change.removed.push(item.name);
+    else if (keepOrder) next.set(key, item);
+  }
+  for (const [key, name] of wanted) {
+    const item = old.get(key);
+    if (item) next.set(key, item);
+    else add(edit, next, name);
+  }
+  return next;
 }
 
 function withReason<const T extends object>(item: T, reason: string | undefined): T & { reason?: string } {

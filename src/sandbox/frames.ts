@@ -1,12 +1,15 @@
-const HEADER = 4;
+const HEADER = 5;
 
-/** Texts as length-prefixed UTF-8, in one buffer. */
+/** Texts in one buffer, each behind its size and its bytes per character. Both widths are plain copies, which UTF-8 is not. */
 export function encodeFrames(texts: readonly string[]): Buffer {
-  const buffer = Buffer.allocUnsafe(texts.reduce((size, text) => size + HEADER + Buffer.byteLength(text), 0));
+  const widths = texts.map((text) => (/[\u0100-\uffff]/.test(text) ? 2 : 1));
+  const buffer = Buffer.allocUnsafe(
+    texts.reduce((size, text, index) => size + HEADER + text.length * (widths[index] ?? 2), 0),
+  );
   let at = 0;
-  for (const text of texts) {
-    const length = buffer.write(text, at + HEADER);
-    at = buffer.writeUInt32LE(length, at) + length;
+  for (const [index, text] of texts.entries()) {
+    const size = buffer.write(text, at + HEADER, widths[index] === 1 ? "latin1" : "utf16le");
+    at = buffer.writeUInt8(widths[index] ?? 2, buffer.writeUInt32LE(size, at)) + size;
   }
   return buffer;
 }
@@ -30,7 +33,7 @@ export class FrameReader {
       this.#needed = buffer.length - at < HEADER ? HEADER : HEADER + buffer.readUInt32LE(at);
       if (this.#needed > this.mostBytes) throw new RangeError("A message of the sandbox process is too large.");
       if (buffer.length - at < this.#needed) break;
-      texts.push(buffer.toString("utf8", at + HEADER, at + this.#needed));
+      texts.push(buffer.toString(buffer[at + HEADER - 1] === 1 ? "latin1" : "utf16le", at + HEADER, at + this.#needed));
       at += this.#needed;
     }
     this.#size = buffer.length - at;

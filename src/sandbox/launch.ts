@@ -17,6 +17,8 @@ export function launch(timeZone: string): ChildProcess {
   const code = join(packageRoot, "dist", "worker");
   const flags = [
     "--no-node-snapshot",
+    // Its heaps are small, and helper threads would cost the host more than they save.
+    "--single-threaded-gc",
     "--no-warnings",
     "--permission",
     "--allow-addons",
@@ -26,7 +28,7 @@ export function launch(timeZone: string): ChildProcess {
   return spawn(runtime.node, [...flags, join(code, "main.js"), runtime.engine, `${process.pid}`], {
     cwd: code,
     env: { TZ: timeZone },
-    stdio: ["pipe", "pipe", "pipe", "pipe"],
+    stdio: ["pipe", "ignore", "pipe", "pipe", "pipe"],
     windowsHide: true,
   });
 }

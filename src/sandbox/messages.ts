@@ -135,6 +135,8 @@ export const noticeSchema = z.object({
 export type Notice = z.output<typeof noticeSchema>;
 
 export const NOTICE_FD = 3;
+/** Not stdout, which Node makes non-blocking: a write must wait while the host is busy. */
+export const ANSWER_FD = 4;
 
 export function failureOf(code: Failure["code"], message = "", stack = ""): Failure {
   return { code, message, stack, log: "" };

@@ -36,6 +36,7 @@ const MOST_TASKS_IN_PROCESS = 512;
 /** A process that has less work waiting than this keeps up, and a second one would only take a core from the host. */
 const MOST_BACKLOG_MS = 40;
 const MOST_CHARS_IN_PROCESS = 4 * 1024 * 1024;
+const PATIENCE_MS = 500;
 const MOST_DEATHS = 25;
 const MOST_FAILED_STARTS = 3;
 /** Beyond the time limit. By then even the watchdog has failed, as in a stopped process. */
@@ -54,6 +55,7 @@ export class Pool {
   #open = 0;
   #lastTicket = 0;
   #failedStarts = 0;
+  #behindSince: number | undefined;
   #scheduled = false;
   #closed = false;
 
@@ -117,6 +119,7 @@ export class Pool {
       }
       slot.process.order(orders);
     }
+    if (this.#head === this.#queue.length) this.#behindSince = undefined;
     if (this.#head * 2 >= this.#queue.length) {
       this.#queue = this.#queue.slice(this.#head);
       this.#head = 0;
@@ -129,7 +132,12 @@ export class Pool {
       if (slot.process.isReady && hasRoom(slot)) return slot;
       starting ||= !slot.process.isReady;
     }
-    if (starting || this.#slots.size >= this.options.workers) return undefined;
+    this.#behindSince ??= performance.now();
+    // A new process is slow for its first second, and a second one would be too.
+    const mayCatchUp =
+      performance.now() - this.#behindSince < PATIENCE_MS &&
+      [...this.#slots].some(({ heldBy }) => heldBy === undefined);
+    if (starting || mayCatchUp || this.#slots.size >= this.options.workers) return undefined;
     try {
       this.#spawn();
     } catch (error) {
@@ -235,7 +243,7 @@ function hasRoom({ process, tasks, size, heldBy }: Slot): boolean {
 }
 
 function take(slot: Slot, ticket: number): Task | undefined {
-  const index = slot.tasks.findIndex((task) => task.ticket === ticket);
+  const index = slot.tasks[0]?.ticket === ticket ? 0 : slot.tasks.findIndex((task) => task.ticket === ticket);
   const task = index < 0 ? undefined : index === 0 ? slot.tasks.shift() : slot.tasks.splice(index, 1)[0];
   slot.size -= task?.size ?? 0;
   return task;

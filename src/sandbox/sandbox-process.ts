@@ -5,6 +5,7 @@ import { type Order, type PackedAnswer, packOrders } from "./batch.js";
 import { encodeFrames, FrameReader } from "./frames.js";
 import { launch } from "./launch.js";
 import {
+  ANSWER_FD,
   type HostMessage,
   NOTICE_FD,
   type Notice,
@@ -79,7 +80,7 @@ export class SandboxProcess {
     this.#child = child;
     const frames = new FrameReader(MOST_MESSAGE_BYTES);
     let answers: PackedAnswer[] | undefined;
-    this.#listen(1, (chunk) => {
+    this.#listen(ANSWER_FD, (chunk) => {
       for (const text of frames.read(chunk)) {
         if (answers) {
           deliver(answers, text, events);

@@ -248,6 +248,5 @@ test.each([
   const logger = memoryLog();
   const host = await hostWith({ exits: { "a.js": top + afterHook(body) } }, { logger });
   expect((await host.build(invoice())).ok).toBe(true);
-  // Being held up by a busy machine is the one other reason that may show.
-  expect([undefined, "it runs longer than 50 ms"]).toContain(logger.lines.at(-1).exits[0].slow);
+  expect(logger.lines.at(-1).exits).toMatchObject([{ exit: "a.js", slow: undefined }]);
 });

@@ -4,7 +4,7 @@ import { pathToFileURL } from "node:url";
 import { expect, test, vi } from "vitest";
 import { isRunning, startNode, workersOf } from "../support/cli.js";
 import { ROOT } from "../support/files.js";
-import { afterHook, BASE, hostWith, invoice, namesOf } from "../support/hosts.js";
+import { afterHook, BASE, hostWith, invoice, memoryLog, namesOf } from "../support/hosts.js";
 import { RUNAWAYS } from "../support/runaways.js";
 
 const ECHO = { "exit.js": afterHook("this.grant(this.DocFileID);") };
@@ -30,6 +30,16 @@ test.each(["SIGKILL", "SIGSEGV", "SIGABRT"])(
     expect(granted).toEqual(ids);
   },
 );
+
+test("answers that fill the pipe while the host is busy wait there, and no worker dies of it", async () => {
+  const logger = memoryLog();
+  const host = await hostWith({ exits: { "exit.js": afterHook('this.Log = "x".repeat(60000);') } }, { logger });
+  const results = Array.from({ length: 40 }, () => host.build(invoice()));
+  await new Promise(setImmediate);
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 500);
+  expect((await Promise.all(results)).map(({ log }) => log.length)).toEqual(Array(40).fill(60_000));
+  expect(logger.lines.filter(({ level }) => level === "warn")).toEqual([]);
+});
 
 test("a worker that is stopped is replaced", async () => {
   const host = await hostWith({ exits: ECHO, limits: { timeMs: 500 } });

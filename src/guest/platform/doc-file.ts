@@ -19,9 +19,14 @@ export interface DocumentView {
 
 /** Text as scripts expect it: composed, and with CRLF between the values of a multi-value field. */
 export function scriptText(text: string): string {
-  const composed = text.normalize("NFC");
-  if (!composed.includes("\n") && !composed.includes("\r")) return composed;
-  return composed.replaceAll(LINE_BREAK, "\n").replaceAll("\r", "\n").replaceAll("\n", LINE_BREAK);
+  let isPlain = true;
+  for (let at = 0; at < text.length && isPlain; at++) {
+    const code = text.charCodeAt(at);
+    isPlain = code === 13 ? text.charCodeAt(++at) === 10 : code !== 10 && code < 0x300;
+  }
+  return isPlain
+    ? text
+    : text.normalize("NFC").replaceAll(LINE_BREAK, "\n").replaceAll("\r", "\n").replaceAll("\n", LINE_BREAK);
 }
 
 function scriptValue(value: FieldValue | undefined): Api.FieldValue {
@@ -77,18 +82,33 @@ export function expandAutoText(view: DocumentView, text: string): string {
     .join("");
 }
 
+/** Each file's document. An isolate has one file at a time, and spares the collector a weak entry for every call. */
 const views = new WeakMap<object, DocumentView>();
+const only: { file: unknown; view: DocumentView | undefined } = { file: undefined, view: undefined };
 const OURS = Symbol();
+let viewBehind: (target: DocFile) => DocumentView;
 
 export function viewOf(file: unknown): DocumentView {
-  const view = views.get(file as object);
+  const view = file === only.file ? only.view : views.get(file as object);
   if (!view) throw new TypeError("This is no DocFile. Use this.DocFile or context.file.");
   return view;
 }
 
+export function forgetOnlyFile(): void {
+  only.file = undefined;
+  only.view = undefined;
+}
+
 export class DocFile implements Api.DocFileMethods {
-  constructor(origin: symbol) {
+  readonly #view: DocumentView;
+
+  static {
+    viewBehind = (target) => target.#view;
+  }
+
+  constructor(origin: symbol, view: DocumentView) {
     if (origin !== OURS) refuseWriter("new DocFile()");
+    this.#view = view;
   }
 
   hasField(name: string) {
@@ -135,24 +155,28 @@ withhold(DocFile.prototype, "DocFile", {
     "getAttribute getFieldAttribute getRegisters getRegisterByName getReferenceFile getCurrentWorkflowStep getAllWorkflowSteps getLockingUser getLastModifier getCreationDate getOID",
 });
 
-const writeTraps = readOnly<DocFile>("DocFile");
+function fieldAt(target: DocFile, key: string | symbol): FieldValue | undefined {
+  return typeof key === "string" ? viewBehind(target).field(key) : undefined;
+}
 
-/** The document as scripts see it: its methods, and each field as a property. */
-export function docFileOf(view: DocumentView): Api.DocFile {
-  const isField = (key: string | symbol): key is string => typeof key === "string" && view.field(key) !== undefined;
-  const file = new NativeProxy(new DocFile(OURS), {
-    set: writeTraps.set,
-    defineProperty: writeTraps.defineProperty,
-    deleteProperty: writeTraps.deleteProperty,
-    setPrototypeOf: writeTraps.setPrototypeOf,
-    preventExtensions: writeTraps.preventExtensions,
-    get: (target, key, receiver) =>
-      typeof key === "string" && !(key in target) ? scriptValue(view.field(key)) : reflect.get(target, key, receiver),
-    has: (target, key) => key in target || isField(key),
-    ownKeys: () => [...view.fieldNames()],
-    getOwnPropertyDescriptor: (_, key) =>
-      isField(key) ? { value: scriptValue(view.field(key)), enumerable: true, configurable: true } : undefined,
-  } as ProxyHandler<DocFile>);
-  views.set(file, view);
+const traps: ProxyHandler<DocFile> = {
+  ...readOnly("DocFile"),
+  get: (target, key, receiver) =>
+    key in target ? reflect.get(target, key, receiver) : scriptValue(fieldAt(target, key)),
+  has: (target, key) => key in target || fieldAt(target, key) !== undefined,
+  ownKeys: (target) => [...viewBehind(target).fieldNames()],
+  getOwnPropertyDescriptor(target, key) {
+    const value = fieldAt(target, key);
+    return value === undefined ? undefined : { value: scriptValue(value), enumerable: true, configurable: true };
+  },
+};
+
+/** The document as scripts see it: its methods, and each field as a property. `isOnly` gives up the one made before. */
+export function docFileOf(view: DocumentView, isOnly = false): Api.DocFile {
+  const file = new NativeProxy(new DocFile(OURS, view), traps);
+  if (isOnly) {
+    only.file = file;
+    only.view = view;
+  } else views.set(file, view);
   return file as unknown as Api.DocFile;
 }

@@ -25,7 +25,7 @@ export const helpers = {
 
   /** Checks the object of a write. */
   hold(target: unknown): unknown {
-    if (shared.has(target)) trip(`it changes ${shared.get(target)}`);
+    if (target !== helpers.held && shared.has(target)) trip(`it changes ${shared.get(target)}`);
     helpers.held = target;
     return target;
   },

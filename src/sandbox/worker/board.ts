@@ -14,6 +14,8 @@ export const CELL = {
   asleep: 8,
   /** Counts the jobs, so that two quick ones are not taken for one slow one. */
   jobs: 9,
+  /** 1 while an isolate or context is being built, which another process could do no faster. */
+  preparing: 10,
 } as const;
 
 export const JOB = { none: 0, running: 1, reportedSlow: 2 } as const;

@@ -7,10 +7,8 @@ import { Cell, type Invoke, LateChange } from "./cell.js";
 import type { HeldDirectory } from "./held-directory.js";
 import type { Watch } from "./watch.js";
 
-/** For building an isolate or a context and compiling, none of which is the exit's time. */
-const PREPARE_MS = 10_000;
 /** A warm attempt that takes longer starts again in a fresh context, whose cost no longer matters then. */
-const WARM_MS = 50;
+const WARM_MS = 100;
 /** isolated-vm's timer thread wakes for each deadline, even a cancelled one, so deadlines are bunched on this grid. */
 const GRID_MS = 32;
 /** A built-in that cannot be interrupted may draw the attempt out. Past this, it counts as the exit's time. */
@@ -66,7 +64,7 @@ export class HeldSet {
       const timeoutMs = Math.min(WARM_MS + GRID_MS - (performance.now() % GRID_MS), budgetMs);
       const attempt = this.#attempt(step, group, invoke, input, timeoutMs, budgetMs);
       if (isReport(attempt.output) || attempt.output.startsWith('{"definitions":')) return attempt;
-      if (attempt.ms >= timeoutMs) this.#cooling.set(index, COOL_CALLS);
+
       slow =
         attempt.ms >= timeoutMs
           ? TOO_SLOW
@@ -76,6 +74,11 @@ export class HeldSet {
     const restMs = Math.max(1, budgetMs - chargedMs);
     const invoke = this.#prepare(step, group, (cell) => cell.fresh(exit));
     const { output, ms } = this.#attempt(step, group, invoke, input, restMs, restMs);
+    // A pause of the machine, or of the collector, says nothing about the exit.
+    if (slow === TOO_SLOW && ms < WARM_MS / 2) {
+      this.#cooling.delete(index);
+      slow = undefined;
+    } else if (slow === TOO_SLOW && cooling === 0) this.#cooling.set(index, COOL_CALLS);
     return { output, ms: ms + chargedMs, slow };
   }
 
@@ -87,7 +90,7 @@ export class HeldSet {
   /** What fails here, such as code that V8 does not compile, fails the call. */
   #prepare(step: number, group: number, enter: (cell: Cell) => Invoke): Invoke {
     try {
-      return this.watch.within(step, PREPARE_MS, () => {
+      return this.watch.within(step, "preparing", () => {
         const cell =
           this.#cells.get(group) ?? new Cell(this.code, this.directory, (question, name) => this.ask(question, name));
         this.#cells.set(group, cell);
@@ -109,6 +112,7 @@ export class HeldSet {
     killAfterMs: number,
   ): RawResult {
     const cell = this.#cells.get(group);
+    this.watch.ensureRunning();
     const started = performance.now();
     let output: unknown;
     let thrown: { error: unknown } | undefined;

@@ -1,8 +1,8 @@
-// The entry of a sandbox process. It reads orders on stdin, answers on stdout, and ends when stdin does.
+// The entry of a sandbox process. It reads orders on stdin, answers on a pipe of its own, and ends when stdin does.
 import { writeSync } from "node:fs";
 import { type Order, packAnswers, type RawResult, unpackOrders } from "../batch.js";
 import { encodeFrames, FrameReader } from "../frames.js";
-import type { HostMessage, WorkerMessage } from "../messages.js";
+import { ANSWER_FD, type HostMessage, type WorkerMessage } from "../messages.js";
 import { runChain } from "./chain.js";
 import { HeldDirectory } from "./held-directory.js";
 import { HeldSet } from "./held-set.js";
@@ -20,7 +20,7 @@ let passingOver = false;
 
 function send(message: WorkerMessage, ...more: string[]): void {
   const bytes = encodeFrames([JSON.stringify(message), ...more]);
-  for (let at = 0; at < bytes.length; ) at += writeSync(1, bytes, at);
+  for (let at = 0; at < bytes.length; ) at += writeSync(ANSWER_FD, bytes, at);
 }
 
 function quit(): void {
@@ -94,7 +94,6 @@ function receive(text: string): void {
 // A terminal's Ctrl+C and a service manager's SIGTERM reach the whole process group. The host decides when we end.
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => undefined);
 
-await watch.started;
 send({ type: "ready" });
 const frames = new FrameReader();
 process.stdin.on("data", (chunk: Buffer) => {

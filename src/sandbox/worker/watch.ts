@@ -3,13 +3,14 @@ import { Worker } from "node:worker_threads";
 import { NOTICE_FD, type Notice } from "../messages.js";
 import { CELL, JOB, newBoard } from "./board.js";
 
+/** For starting the watchdog, building an isolate or a context, and compiling: none is the exit's time. */
+const PREPARE_MS = 10_000;
+
 /** The process's side of the watchdog. */
 export class Watch {
   readonly #board = newBoard();
   #ticket = 0;
   #careful = false;
-  /** Settles when the watchdog runs. No exit may run before. */
-  readonly started: Promise<void>;
 
   constructor(parent: number) {
     this.#board[CELL.serial] = 1;
@@ -20,10 +21,12 @@ export class Watch {
     thread.on("error", (error) => {
       throw error;
     });
-    this.started = new Promise((resolve) => {
-      const look = () => (Atomics.load(this.#board, CELL.residentMb) > 0 ? resolve() : setTimeout(look, 1));
-      look();
-    });
+  }
+
+  /** Blocks until the watchdog runs, which no exit may do before. It starts while the first isolate is built. */
+  ensureRunning(): void {
+    if (this.residentMb === 0 && Atomics.wait(this.#board, CELL.residentMb, 0, PREPARE_MS) === "timed-out")
+      process.abort();
   }
 
   get residentMb(): number {
@@ -48,12 +51,13 @@ export class Watch {
   }
 
   /** Runs `work`. If it takes much longer than the budget, or the process grows too much, the process is killed. */
-  within<T>(step: number, budgetMs: number, work: () => T): T {
+  within<T>(step: number, budget: number | "preparing", work: () => T): T {
     const board = this.#board;
     if (this.#careful)
       writeSync(NOTICE_FD, `${JSON.stringify({ type: "step", ticket: this.#ticket, step } satisfies Notice)}\n`);
     board[CELL.step] = step;
-    board[CELL.budgetMs] = budgetMs;
+    board[CELL.budgetMs] = budget === "preparing" ? PREPARE_MS : budget;
+    board[CELL.preparing] = Number(budget === "preparing");
     Atomics.add(board, CELL.serial, 1);
     try {
       return work();

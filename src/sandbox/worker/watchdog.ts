@@ -39,20 +39,20 @@ function parentIsGone(): boolean {
 }
 
 let deadline = { serial: -1, since: 0, baseMb: 0, told: false };
-let job = { count: -1, since: 0 };
+let job = { count: -1, exitMs: 0 };
 let residentMb = 0;
 let lastBusy = performance.now();
 
 function watch(now: number): void {
   const earlierMb = residentMb;
   residentMb = Math.round(process.memoryUsage.rss() / 2 ** 20);
-  Atomics.store(board, CELL.residentMb, residentMb);
+  if (Atomics.exchange(board, CELL.residentMb, residentMb) === 0) Atomics.notify(board, CELL.residentMb);
 
   const serial = read(CELL.serial);
   const [count, ticket, step, budgetMs] = [read(CELL.jobs), read(CELL.ticket), read(CELL.step), read(CELL.budgetMs)];
   const [allowanceMb, ceilingMb] = [read(CELL.allowanceMb), read(CELL.ceilingMb)];
   if (count !== job.count) {
-    job = { count, since: now };
+    job = { count, exitMs: 0 };
     lastBusy = now;
   }
   if (serial % 2 !== 0 || serial !== read(CELL.serial)) return;
@@ -70,7 +70,8 @@ function watch(now: number): void {
     tell({ type: broken, ticket, step });
     die();
   }
-  if (now - job.since < SLOW_MS || deadline.told) return;
+  job.exitMs += read(CELL.preparing) === 1 ? 0 : TICK_MS;
+  if (job.exitMs < SLOW_MS || deadline.told) return;
   const isFirst = Atomics.compareExchange(board, CELL.job, JOB.running, JOB.reportedSlow) === JOB.running;
   tell({ type: isFirst ? "slow" : "step", ticket: read(CELL.ticket), step });
   deadline.told = true;
