@@ -202,12 +202,17 @@ export interface RightsMembers {
   readRightsFromField(name: string): Record<string, string>;
 }
 
+// biome-ignore lint/suspicious/noExplicitAny: the bundle's manifest decides each setting's type
+export type BundleSettings = Readonly<Record<string, any>>;
+
 /** The `this` of a hook. */
 export interface RightsExit extends RightsMembers {
   /** The list, with CRLF around each name. In a Before exit it starts empty; in an After exit it is the whole list. */
   GACL: string;
   /** `"\r\n"`. */
   readonly LineBreak: string;
+  /** In a bundle, the `settings` of its manifest, with the customer's values. Elsewhere undefined. */
+  readonly Settings: BundleSettings;
   /** The same as `context.findSystemUser`. */
   findSystemUser(login: string): SystemUser | null;
   /** Puts one login or profile on this list. The next build starts without it. The reason shows in the result. */

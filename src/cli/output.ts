@@ -7,7 +7,7 @@ import { exitOnSignals } from "./terminal.js";
 export interface Output {
   /** The stream to choose colours by, if there is one. */
   stream: NodeJS.WriteStream | undefined;
-  write(text: string): Promise<void>;
+  write(text: string | Uint8Array): Promise<void>;
   /** All is written. Without this call a file never appears. */
   commit(): void;
 }

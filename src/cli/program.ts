@@ -92,6 +92,50 @@ export function makeProgram(finish: (status: Status) => void): Command {
     .addOption(new Option("--now <ISO>", "the date or time for cases that give none (default: the present)"))
     .action(runs(() => import("./commands/test.js")));
 
+  const bundle = program.command("bundle").description("make, check and install signed bundles of exits");
+  const trust = () => new Option("--trust <pub>", "the publisher's public key");
+  bundle
+    .command("keygen")
+    .description("make a publisher's key pair")
+    .requiredOption("--out <prefix>", "writes PREFIX.key and PREFIX.pub")
+    .action(runs(() => import("./bundle/keygen.js")));
+  bundle
+    .command("pack")
+    .description("test, pack and sign a bundle")
+    .argument("<dir>", "the folder with gacl-bundle.json")
+    .requiredOption("--key <key>", "the private key")
+    .requiredOption("--out <file>", "the .gaclbundle to write")
+    .action(runs(() => import("./bundle/pack.js")));
+  bundle
+    .command("inspect")
+    .description("show a bundle's publisher, exits, permissions and settings")
+    .argument("<file>")
+    .addOption(trust())
+    .action(runs(() => import("./bundle/inspect.js")));
+  bundle
+    .command("install")
+    .description("show a bundle, ask, and install or upgrade it")
+    .argument("<file>")
+    .addOption(trust())
+    .option("--yes", "do not ask")
+    .option("--documents <file>", "first show who would gain and lose these documents")
+    .option("--set <name=value>", "a setting of yours; may be given several times", (value, all: string[] = []) => [
+      ...all,
+      value,
+    ])
+    .option("--allow-downgrade", "accept a lower version than the installed one")
+    .addOption(now())
+    .action(runs(() => import("./bundle/install.js")));
+  const manage = (name: "list" | "rollback" | "remove") =>
+    runs(async () => ({ run: (await import("./bundle/manage.js"))[name] }));
+  bundle.command("list").description("show the installed bundles").action(manage("list"));
+  bundle
+    .command("rollback")
+    .description("go back to the version that was installed before")
+    .argument("<name>")
+    .action(manage("rollback"));
+  bundle.command("remove").description("take a bundle out").argument("<name>").action(manage("remove"));
+
   program
     .command("setup")
     .description("install the sandbox's runtime, where install scripts are turned off")

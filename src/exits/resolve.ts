@@ -43,10 +43,14 @@ export function resolveImport(tree: SourceTree, specifier: string, importer: str
     const path = spellingsOf(base).find((candidate) => tree.paths.includes(candidate));
     return path === undefined ? missing() : { path };
   }
+  // A bundle's npm packages, one of which may end as another does.
+  const inlined = `lib/npm/${name.replace(/\.js$/, "")}.js`;
+  if (tree.paths.includes(inlined)) return { path: inlined };
   const wanted = spellingsOf(name.toLowerCase());
   const all = tree.paths.filter((path) => wanted.some((spelling) => `/${path.toLowerCase()}`.endsWith(`/${spelling}`)));
   const others = all.length > 1 ? all.filter((path) => path !== importer) : all;
   const [path, second] = others;
+  if (path === undefined) tree.onMissing?.(name);
   if (path === undefined) return missing();
   return second === undefined
     ? { path }

@@ -13,6 +13,8 @@ export interface SourceTree {
   readonly paths: readonly string[];
   /** Throws a `LoadError`. */
   read(path: string): Uint8Array;
+  /** Told of each imported name that is no file here, and so may be an npm package. */
+  onMissing?(name: string): void;
 }
 
 const NOT_CODE = ["tests", "bundles", "node_modules"];

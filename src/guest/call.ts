@@ -32,6 +32,8 @@ export class Call implements DocumentView {
   /** The runtime has caught an exception from the exit's code, and gone on. */
   caught = false;
   errorMessage = "";
+  /** This call's own copy of a bundle's settings. */
+  settings: unknown;
   warnings: string[] | undefined;
   /** The global `RightsGACL`, once it is named, and the hooks assigned to its prototype. */
   rightsClass: unknown;

@@ -5,6 +5,7 @@ import { LIMITS } from "../rights/limits.js";
 import { hasControlCharacter, LINE_BREAK, linesOf, type NameSet, nameKey, quote } from "../rights/list.js";
 import { namesInField, RightsCore, type RightsScope } from "../rights/rights-core.js";
 import { type Call, current } from "./call.js";
+import { parse } from "./intrinsics.js";
 import { viewOf } from "./platform/doc-file.js";
 import { refuseWrite } from "./platform/unavailable.js";
 
@@ -113,6 +114,20 @@ export class ExitRights extends RightsCore implements Api.RightsExit {
   }
   set DocFileID(_) {
     refuseWrite("this.DocFileID");
+  }
+
+  get Settings(): Api.BundleSettings {
+    // A script may also read or set it on the prototype, which has no scope.
+    const call = current();
+    const { settings } = call.realm;
+    if (settings.bundleSettings !== undefined) call.settings ??= parse(settings.bundleSettings);
+    return call.settings as Api.BundleSettings;
+  }
+  /** Outside a bundle it is a member like any other, which a script may use for its own. */
+  set Settings(value) {
+    if (current().realm.settings.bundleSettings !== undefined)
+      throw new TypeError("this.Settings is the customer's, and cannot be replaced.");
+    Object.defineProperty(this, "Settings", { value, writable: true, enumerable: true, configurable: true });
   }
 
   findSystemUser(login: string): Api.SystemUser | null {

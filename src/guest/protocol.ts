@@ -10,6 +10,8 @@ export const PROGRAM = "gacl-exit";
 /** What stays the same for all calls in a context. */
 export interface GuestSettings extends ListSettings {
   foreignGlobals: string[];
+  /** In a bundle, `this.Settings` as JSON. */
+  bundleSettings: string | undefined;
 }
 
 /** One call: a hook or, without one, only the top level, to see what the exit defines. Lists are in text form. */

@@ -7,7 +7,7 @@ import { finish } from "../rights/finish.js";
 import { LINE_BREAK } from "../rights/list.js";
 import { type Listing, textOfListing } from "../rights/listing.js";
 import { appendLog } from "../rights/log.js";
-import { type BuildError, type BuildResult, Refusal, type Warning } from "../rights/result.js";
+import { type BuildError, type BuildResult, type BuildSuccess, Refusal, type Warning } from "../rights/result.js";
 import { workflowOf } from "../rights/workflow.js";
 import { failureOf, type Job, type Step } from "../sandbox/messages.js";
 import type { Answer } from "../sandbox/pool.js";
@@ -138,6 +138,20 @@ function listTexts({ granted, workflow }: Start): Pick<Job, "initial" | "workflo
   return { initial, workflow: textOfListing(workflow), joined };
 }
 
+function crowdingError(
+  { entries }: BuildSuccess,
+  calls: readonly CallTrace[],
+  { names, settings }: LoadedSet,
+): BuildError | undefined {
+  const list = entries.map(({ name }) => names.resolve(name));
+  for (const { exit } of calls) {
+    const own = calls.flatMap((call) => (call.exit.group === exit.group ? (call.change?.added ?? []) : []));
+    const message = exit.group.bundle?.guard.crowdingObjection(list, own, settings.maxLength);
+    if (message !== undefined) return { code: "forbidden", message, file: exit.name };
+  }
+  return undefined;
+}
+
 function skipWarning({ exit, error }: CallTrace): Warning {
   const place = placeOfProblem({ file: error?.file ?? exit.name, line: error?.line });
   return {
@@ -184,12 +198,16 @@ function replay(
           : failureOf("crash", "The sandbox gave no answer for this exit.");
       draft.log = appendLog(draft.log, failure.log);
       call.log = failure.log;
-      call.error = exitError(failure, exit.compiled, settings.limits);
+      const error = exitError(failure, exit.compiled, settings.limits);
+      call.error = { ...error, file: exit.group.root + error.file };
       return fail(call.error);
     }
     try {
       call.log = outcome.report.log;
-      call.change = draft.apply(exit.name, call.hook, outcome.report);
+      const { bundle } = exit.group;
+      call.change = draft.apply(exit.name, call.hook, outcome.report, bundle !== undefined);
+      const objection = bundle?.guard.objection(call.change);
+      if (objection !== undefined) throw new Refusal("forbidden", objection);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       call.error = { ...error.toBuildError(), file: exit.name };
@@ -199,7 +217,11 @@ function replay(
   if (!("results" in answer)) return fail(exitError(answer.failure, undefined, settings.limits));
   try {
     const storedRights = textOf(fieldOf(document, settings.rightsFields.rights));
-    return { result: finish(draft, { id: document.id, storedRights }, set), set, start, calls };
+    const result = finish(draft, { id: document.id, storedRights }, set);
+    const crowding = result.warnings.some(({ code }) => code === "too_long")
+      ? crowdingError(result, calls, set)
+      : undefined;
+    return crowding ? fail(crowding) : { result, set, start, calls };
   } catch (error) {
     if (error instanceof Refusal) return fail(error.toBuildError());
     throw error;

@@ -8,11 +8,13 @@ import type { Rules } from "../rights/rules.js";
 import type { Step } from "../sandbox/messages.js";
 import type { Pool } from "../sandbox/pool.js";
 import type { SandboxSet } from "../sandbox/sandbox-process.js";
+import type { ExitGroup } from "./exit-groups.js";
 
 export interface LoadedExit {
   /** What results call it. */
   name: string;
   compiled: CompiledExit;
+  group: ExitGroup;
   hooks: Hook[];
   /** Why it needs a fresh context for each call, as far as loading it shows. */
   slow: string | undefined;

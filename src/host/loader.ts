@@ -1,28 +1,24 @@
 import { availableParallelism } from "node:os";
-import { posix, resolve } from "node:path";
-import type { CompiledExit } from "../exits/compile.js";
-import { type Discovery, discoverExits } from "../exits/discover.js";
-import { hashOf, treeOf } from "../exits/source-tree.js";
+import { resolve } from "node:path";
+
+import { hashOf } from "../exits/source-tree.js";
 import { type Config, configFromObject, type FileRef, readConfig } from "../input/config.js";
 import type { LoadedDirectory } from "../input/directory-check.js";
 import { DocumentChecker } from "../input/document.js";
 import { isError, LoadError, type Problem, problemsOf } from "../input/problems.js";
 import type { LoadedRules } from "../input/rules.js";
 import { Directory, packDirectory } from "../rights/directory.js";
+import type { Hook } from "../rights/draft.js";
 import { Names } from "../rights/names.js";
 import type { Step } from "../sandbox/messages.js";
 import { Pool, type PoolOptions } from "../sandbox/pool.js";
+import { type ExitChoice, ExitFinder, type ExitGroup } from "./exit-groups.js";
 import { loadDirectory, loadRules, type Part } from "./load-data.js";
 import type { LoadedExit, LoadedSet } from "./loaded-set.js";
 import { fieldUses, unknownNames } from "./name-check.js";
 import { probeExit } from "./probe.js";
 
 let lastSetId = 0;
-
-/** A load error names an exit by its path from the configuration, as it does the other files. */
-export function inExitsFolder({ exits }: Config, file: string): string {
-  return exits && "path" in exits && file !== exits.file ? posix.join(exits.file.replaceAll("\\", "/"), file) : file;
-}
 
 /** All that decides a result, and nothing that only decides how fast it comes. */
 function revisionOf(config: Config, digests: string[], exits: readonly LoadedExit[]): string {
@@ -39,13 +35,19 @@ function revisionOf(config: Config, digests: string[], exits: readonly LoadedExi
     onExitError,
     foreignGlobals,
   ];
-  const sources = exits.map(({ name, compiled }) => [name, [...compiled.texts].sort(([a], [b]) => (a < b ? -1 : 1))]);
+  const sources = exits.map(({ name, compiled, group: { bundle } }) => [
+    name,
+    [...compiled.texts].sort(([a], [b]) => (a < b ? -1 : 1)),
+    ...(bundle ? [bundle.manifest, bundle.accepted, bundle.settings] : []),
+  ]);
   return hashOf(JSON.stringify([settings, digests, sources])).slice(0, 16);
 }
 
-function stepsOf(exits: readonly LoadedExit[]): Step[] {
+function stepsOf(exits: readonly LoadedExit[], fileType: string): Step[] {
+  const runs = ({ group, hooks }: LoadedExit, hook: Hook) =>
+    hooks.includes(hook) && (group.bundle?.guard.runsFor(fileType) ?? true);
   return (["before", "after"] as const).flatMap((hook) =>
-    exits.flatMap((exit, index): Step[] => (exit.hooks.includes(hook) ? [[index, hook]] : [])),
+    exits.flatMap((exit, index): Step[] => (runs(exit, hook) ? [[index, hook]] : [])),
   );
 }
 
@@ -60,15 +62,16 @@ export class Loader {
   readonly #pools = new Map<Pool, number>();
   #directory: Part<LoadedDirectory> | undefined;
   #rules: Part<LoadedRules> | undefined;
-  #exits: Discovery["memo"] | undefined;
+  readonly #finder: ExitFinder;
 
   /** `source` is the path of a configuration, or the configuration. */
   constructor(
     private readonly source: unknown,
     private readonly onDeath: PoolOptions["onDeath"],
-    /** Loads this one file of the folder as an exit, and no other. */
-    private readonly onlyExit?: string,
-  ) {}
+    choice: ExitChoice,
+  ) {
+    this.#finder = new ExitFinder(choice);
+  }
 
   get configFile(): FileRef | undefined {
     return typeof this.source === "string" ? { path: resolve(this.#base, this.source), file: this.source } : undefined;
@@ -89,34 +92,34 @@ export class Loader {
         return undefined;
       }
     };
-    const ofExits = (found: readonly Problem[]) =>
-      found.map((problem) => ({ ...problem, file: inExitsFolder(config, problem.file) }));
 
-    const [discovery, directory, rules] = await Promise.all([
-      noting(() => this.#discover(config)),
+    const [found, directory, rules] = await Promise.all([
+      // The process starts while the exits compile.
+      noting(() => this.#finder.find(config, () => this.#pool(config).start())),
       noting(() => loadDirectory(config, this.#directory)),
       noting(() => loadRules(config, this.#rules)),
     ]);
-    this.#exits = discovery?.memo;
+
     this.#directory = directory ?? this.#directory;
     this.#rules = rules ?? this.#rules;
     const names = new Names(directory?.value.directory ?? new Directory(packDirectory([], [])), config.denyPrefix);
     problems.push(...(directory?.value.problems ?? []), ...(rules?.value.problems ?? []));
     if (directory && rules) problems.push(...unknownNames(config, rules.value.rules, names));
 
-    const compiled = discovery?.exits ?? [];
-    const sandbox = compiled.length > 0 ? this.#sandbox(config, compiled, names.directory) : undefined;
+    const groups = found?.groups ?? [];
+    const compiled = groups.flatMap((group) => group.exits.map((exit) => ({ compiled: exit, group })));
+    const sandbox = compiled.length > 0 ? this.#sandbox(config, groups, names.directory) : undefined;
     const probed = sandbox
       ? await Promise.all(compiled.map((exit, index) => probeExit(exit, index, sandbox, config)))
       : [];
-    problems.push(...ofExits([...(discovery?.problems ?? []), ...probed.flatMap((probe) => probe.problems)]));
+    problems.push(...(found?.problems ?? []), ...probed.flatMap((probe) => probe.problems));
     if (!directory || !rules || problems.some(isError)) {
       this.release({ sandbox });
       throw new LoadError(distinct(problems));
     }
 
     const exits = probed.flatMap(({ exit }) => exit ?? []);
-    const steps = stepsOf(exits);
+
     return {
       revision: revisionOf(config, [directory.digest, rules.digest], exits),
       settings: config,
@@ -124,7 +127,7 @@ export class Loader {
       names,
       rules: rules.value.rules,
       exits,
-      steps: new Map(config.fileTypes.map((fileType) => [fileType, steps])),
+      steps: new Map(config.fileTypes.map((fileType) => [fileType, stepsOf(exits, fileType)])),
       sandbox,
       warnings: distinct(problems),
     };
@@ -148,14 +151,6 @@ export class Loader {
     await Promise.all(pools.map((pool) => pool.close()));
   }
 
-  async #discover(config: Config): Promise<Discovery | undefined> {
-    if (config.exits === null) return undefined;
-    const tree = treeOf(config.exits);
-    // The process starts while the exits compile.
-    if (tree.paths.some((path) => /^[^/]*\.[jt]s$/i.test(path))) this.#pool(config).start();
-    return discoverExits(tree, this.#exits, this.onlyExit);
-  }
-
   /** A process has one time zone for life, so a change of it takes a new pool. */
   #pool({ calendar: { timeZone }, workers = Math.min(Math.max(availableParallelism(), 2), 4) }: Config): Pool {
     const current = [...this.#pools.keys()].at(-1);
@@ -165,16 +160,28 @@ export class Loader {
     return pool;
   }
 
-  #sandbox(config: Config, compiled: readonly CompiledExit[], directory: Directory): NonNullable<LoadedSet["sandbox"]> {
+  #sandbox(config: Config, groups: readonly ExitGroup[], directory: Directory): NonNullable<LoadedSet["sandbox"]> {
     const pool = this.#pool(config);
     this.#pools.set(pool, (this.#pools.get(pool) ?? 0) + 1);
     const { rightsFields, maxLength, denyPrefix, foreignGlobals, limits, isolation } = config;
     const settings = { rightsFields, protected: config.protected, maxLength, denyPrefix, foreignGlobals };
-    const exits = compiled.map(({ code }) => ({
-      group: 0,
-      fresh: code.fresh,
-      warm: isolation === "auto" ? code.warm : null,
-    }));
-    return { pool, set: { id: ++lastSetId, directory, code: { settings, limits, exits } } };
+    const exits = groups.flatMap(({ exits: own }, group) =>
+      own.map(({ code }) => ({ group, fresh: code.fresh, warm: isolation === "auto" ? code.warm : null })),
+    );
+    return {
+      pool,
+      set: {
+        id: ++lastSetId,
+        directory,
+        code: {
+          groups: groups.map(({ bundle }) => ({
+            ...settings,
+            bundleSettings: bundle && JSON.stringify(bundle.settings),
+          })),
+          limits,
+          exits,
+        },
+      },
+    };
   }
 }

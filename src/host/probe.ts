@@ -1,15 +1,15 @@
-import type { CompiledExit } from "../exits/compile.js";
 import { checkHooks } from "../exits/hook-check.js";
 import type { Config } from "../input/config.js";
 import { type Problem, problemAt } from "../input/problems.js";
 import { failureOf, type Job } from "../sandbox/messages.js";
 import type { Answer } from "../sandbox/pool.js";
 import { exitError } from "./exit-error.js";
+import { placed } from "./exit-groups.js";
 import type { LoadedExit, LoadedSet } from "./loaded-set.js";
 
 /** Runs an exit's top level in the sandbox, on a document without fields, to see which hooks it defines. */
 export async function probeExit(
-  compiled: CompiledExit,
+  { compiled, group }: Pick<LoadedExit, "compiled" | "group">,
   index: number,
   sandbox: NonNullable<LoadedSet["sandbox"]>,
   config: Config,
@@ -19,7 +19,7 @@ export async function probeExit(
   const job: Job = {
     ...blank,
     steps: [[index, null]],
-    fileType: config.fileTypes[0] ?? "",
+    fileType: (group.bundle?.manifest ?? config).fileTypes[0] ?? "",
     now,
     today: config.calendar.dayOf(now),
   };
@@ -28,12 +28,18 @@ export async function probeExit(
   const result = "results" in answer ? step?.output : answer;
   if (result && "definitions" in result) {
     const { hooks, problems } = checkHooks(compiled, result.definitions);
-    return { exit: { name: compiled.file, compiled, hooks, slow: compiled.obstacle ?? step?.slow }, problems };
+    return {
+      exit: { name: group.root + compiled.file, compiled, group, hooks, slow: compiled.obstacle ?? step?.slow },
+      problems: placed(problems, group),
+    };
   }
   const failure = result && "failure" in result ? result.failure : failureOf("crash", "The sandbox gave no answer.");
   const { file = compiled.file, line, message } = exitError(failure, compiled, config.limits);
   return {
     exit: undefined,
-    problems: [problemAt("error", file, line, failure.code === "crash" ? message : `The top level fails: ${message}`)],
+    problems: placed(
+      [problemAt("error", file, line, failure.code === "crash" ? message : `The top level fails: ${message}`)],
+      group,
+    ),
   };
 }

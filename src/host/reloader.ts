@@ -19,7 +19,10 @@ interface Owner {
 
 /** A file that is half written, or moved away for a moment, mostly still loads, and has less in it. */
 function isSmaller(next: LoadedSet, old: LoadedSet): boolean {
-  const lostHook = old.exits.some(({ name, hooks }) => {
+  const lostHook = old.exits.some(({ name, hooks, group }) => {
+    // A bundle is verified, and so is never half written.
+    if (group.bundle && next.exits.some((exit) => exit.group.bundle?.manifest.name === group.bundle?.manifest.name))
+      return false;
     const successor = next.exits.find((exit) => exit.name === name);
     return hooks.some((hook) => !successor?.hooks.includes(hook));
   });
@@ -120,9 +123,12 @@ export class Reloader {
       const { exits } = loaded.settings;
       const old = this.owner.current();
       // A deployment that clears the folder before it copies is more likely than a wish to run without exits.
-      const mayVanish = folder === this.#goodFolder ? 1 : 0;
-      if (!exits || !("path" in exits) || loaded.exits.length > 0 || (old?.exits.length ?? 0) <= mayVanish)
-        return loaded;
+      const own = (set: LoadedSet | undefined) => set?.exits.filter(({ group }) => !group.bundle).length ?? 0;
+      const isCleared =
+        folder === this.#goodFolder
+          ? own(loaded) === 0 && own(old) > 1
+          : loaded.exits.length === 0 && Boolean(old?.exits.length);
+      if (!exits || !("path" in exits) || !isCleared) return loaded;
       this.loader.release(loaded);
       return new LoadError([
         problemAt(

@@ -1,4 +1,5 @@
 import { statSync } from "node:fs";
+import { bundleFilesIn } from "../bundles/active.js";
 import { IMPORTABLE } from "../exits/resolve.js";
 import { folderTree, hashOf } from "../exits/source-tree.js";
 import { caseFiles, casesFolder } from "../input/case-files.js";
@@ -77,7 +78,14 @@ export class Surveyor {
 async function hashFolder({ path, file }: FileRef): Promise<string> {
   const tree = folderTree(path, file);
   const sources = tree.paths.filter((name) => IMPORTABLE.test(name));
-  return JSON.stringify([sources, await Promise.all(sources.map((name) => orFault(() => hashOf(tree.read(name)))))]);
+  const bundles = await Promise.all(
+    bundleFilesIn({ path, file }).map(async (ref) => [ref.file, await orFault(() => hashFile(ref))]),
+  );
+  return JSON.stringify([
+    bundles,
+    sources,
+    await Promise.all(sources.map((name) => orFault(() => hashOf(tree.read(name))))),
+  ]);
 }
 
 function identityOf(path: string): string {

@@ -22,7 +22,11 @@ export interface Verdict extends Access, Absence {
 }
 
 function mentionsOf(name: string, { set }: Built): Absence["mentions"] {
-  const sources = new Map(set.exits.flatMap(({ compiled }) => [...compiled.texts]));
+  const sources = new Map(
+    set.exits.flatMap(({ compiled, group }) =>
+      [...compiled.texts].map(([file, text]) => [group.root + file, text] as const),
+    ),
+  );
   return [...sources].flatMap(([file, text]) => {
     const offset = Math.max(...['"', "'"].map((mark) => text.indexOf(mark + name + mark)));
     return offset < 0 ? [] : { name, at: `${file}:${lineAt(text, offset)}` };

@@ -3,6 +3,7 @@ import type { DocumentRecord } from "../input/document-record.js";
 import { LoadError } from "../input/problems.js";
 import type { Log } from "./api.js";
 import { type Built, build, buildFrom, type Done, type Start } from "./build.js";
+import type { ExitChoice } from "./exit-groups.js";
 import type { LoadedSet } from "./loaded-set.js";
 import { Loader } from "./loader.js";
 import { logBuilt, logDeath, logWarnings } from "./log.js";
@@ -18,7 +19,7 @@ interface Events {
   settled: [];
 }
 
-export interface WorkspaceOptions {
+export interface WorkspaceOptions extends ExitChoice {
   log?: Log | undefined;
   /** Off where the caller reports each build itself. */
   logBuilds?: boolean;
@@ -27,7 +28,6 @@ export interface WorkspaceOptions {
    * waiting for a file that may be half written.
    */
   watch?: "production" | "developer" | undefined;
-  onlyExit?: string;
 }
 
 /** A loaded workspace at work: the set that builds now, and the builds under way. Every way in goes through one. */
@@ -53,7 +53,7 @@ export class Workspace extends EventEmitter<Events> {
         logDeath(options.log, death);
         this.emit("death");
       },
-      options.onlyExit,
+      options,
     );
   }
 

@@ -66,8 +66,8 @@ export class Draft {
     merge(this.list, this.workflow);
   }
 
-  /** Throws a `Refusal` for a report that no list may come from. */
-  apply(at: string, hook: Hook, report: Report): Change {
+  /** Throws a `Refusal` for a report that no list may come from. A bundle may not reorder: only the start of a list counts. */
+  apply(at: string, hook: Hook, report: Report, isBundle = false): Change {
     if (hook === "after") this.join();
     if (report.log !== undefined) this.log = appendLog(this.log, report.log);
     if (report.warnings)
@@ -81,7 +81,7 @@ export class Draft {
       this.workflow = replace(edit, this.workflow, this.#resolve(report.workflow), true);
       this.participants = new Map([...this.participants, ...this.workflow]);
     }
-    if (report.list !== undefined) this.list = replace(edit, this.list, this.#resolve(report.list), false);
+    if (report.list !== undefined) this.list = replace(edit, this.list, this.#resolve(report.list), isBundle);
     if (report.appended !== undefined) {
       for (const name of this.#resolve(report.appended)) if (!this.list.has(name.key)) add(edit, this.list, name);
     }

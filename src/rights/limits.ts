@@ -5,6 +5,8 @@ export const LIMITS = {
   documentBytes: 8 * MB,
   documentDepth: 32,
   sourceBytes: 2 * MB,
+  bundleBytes: 20 * MB,
+  bundleFiles: 500,
   listChars: MB,
   logChars: 64 * 1024,
   nameChars: 1024,

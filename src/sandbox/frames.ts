@@ -22,11 +22,14 @@ export class FrameReader {
 
   constructor(private readonly mostBytes = Number.POSITIVE_INFINITY) {}
 
+  /** The chunk is not kept, and may be filled again. */
   read(chunk: Buffer): string[] {
-    this.#chunks.push(chunk);
     this.#size += chunk.length;
-    if (this.#size < this.#needed) return [];
-    const buffer = this.#chunks.length === 1 ? chunk : Buffer.concat(this.#chunks, this.#size);
+    if (this.#size < this.#needed) {
+      this.#chunks.push(Buffer.from(chunk));
+      return [];
+    }
+    const buffer = this.#chunks.length === 0 ? chunk : Buffer.concat([...this.#chunks, chunk], this.#size);
     const texts: string[] = [];
     let at = 0;
     while (true) {
@@ -37,7 +40,7 @@ export class FrameReader {
       at += this.#needed;
     }
     this.#size = buffer.length - at;
-    this.#chunks = this.#size === 0 ? [] : [buffer.subarray(at)];
+    this.#chunks = this.#size === 0 ? [] : [Buffer.from(buffer.subarray(at))];
     return texts;
   }
 }

@@ -17,7 +17,7 @@ export interface ExitCode {
 }
 
 export interface SetCode {
-  settings: GuestSettings;
+  groups: GuestSettings[];
   limits: { timeMs: number; memoryMb: number };
   exits: ExitCode[];
 }

@@ -75,8 +75,12 @@ export class Pool {
   run(set: SandboxSet, job: Job, size: number, settle: (answer: Answer) => void): void {
     this.#lastTicket = (this.#lastTicket + 1) % 2 ** 31;
     this.#queue.push({ ticket: this.#lastTicket, set, job, size, careful: false, deaths: 0, settle });
-    if (this.#open++ === 0) this.#keepHostAlive();
-    this.#schedule();
+    // A job that finds the pool idle goes at once. Under load, those of one turn of the event loop go together.
+    if (this.#open++ > 0) this.#schedule();
+    else {
+      this.#keepHostAlive();
+      queueMicrotask(() => this.#pump());
+    }
   }
 
   /** Frees a set that no job uses any more. */
@@ -97,11 +101,13 @@ export class Pool {
   #schedule(): void {
     if (this.#scheduled) return;
     this.#scheduled = true;
-    setImmediate(() => this.#pump());
+    setImmediate(() => {
+      this.#scheduled = false;
+      this.#pump();
+    });
   }
 
   #pump(): void {
-    this.#scheduled = false;
     if (this.#closed) this.#failQueue("The host was closed.");
     while (this.#head < this.#queue.length) {
       const slot = this.#freeSlot();

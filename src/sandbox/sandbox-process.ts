@@ -70,6 +70,7 @@ export class SandboxProcess {
   jobMs = 0;
   readonly ended: Promise<void>;
   readonly #child: ChildProcess;
+  readonly #handles: (ChildProcess | Socket)[];
   readonly #sets = new Map<number, Directory>();
   #notice: Notice | undefined;
   #cause: Death["cause"] | undefined;
@@ -78,6 +79,7 @@ export class SandboxProcess {
   constructor(timeZone: string, events: ProcessEvents) {
     const child = launch(timeZone);
     this.#child = child;
+    this.#handles = [child, ...((child.stdio ?? []).filter(Boolean) as Socket[])];
     const frames = new FrameReader(MOST_MESSAGE_BYTES);
     let answers: PackedAnswer[] | undefined;
     this.#listen(ANSWER_FD, (chunk) => {
@@ -130,10 +132,6 @@ export class SandboxProcess {
     });
   }
 
-  get pid(): number | undefined {
-    return this.#child.pid;
-  }
-
   /** Sends the set, and its directory, unless the process has them. */
   load({ id, code, directory }: SandboxSet): void {
     if (this.#sets.has(id)) return;
@@ -162,8 +160,7 @@ export class SandboxProcess {
 
   /** Whether this process keeps the host's alive. An idle one does not. */
   keepHostAlive(keep: boolean): void {
-    for (const handle of [this.#child, ...(this.#child.stdio as unknown as (Socket | null)[])])
-      handle?.[keep ? "ref" : "unref"]();
+    for (const handle of this.#handles) handle[keep ? "ref" : "unref"]();
   }
 
   kill(): void {

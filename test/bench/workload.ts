@@ -69,10 +69,12 @@ export function* documentsOf(count, users) {
     state = (state * 48271) % 2147483647;
     return state % limit;
   };
+  // The first user is the protected one, whom exits do not see on the list, and the peers would.
+  const anyone = () => login(1 + below(users - 1));
   const list = (names) => `\r\n${names.join("\r\n")}\r\n`;
   for (let index = 0; index < count; index++) {
     const tenant = `${1000 + below(TENANTS)}`;
-    const workflow = range(3, () => login(below(users)));
+    const workflow = range(3, () => anyone());
     const total = below(2_000_000) / 100;
     const fields = {
       Principal: tenant,
@@ -91,7 +93,7 @@ export function* documentsOf(count, users) {
       Status: "In Prüfung",
       IBAN: `DE0012345678${1e9 + below(1e9)}`,
       Remark: "Lieferung laut Lieferschein, zahlbar in 30 Tagen",
-      AdditionalRights: [workflow[0], login(below(users)), login(below(users))].join("\r\n"),
+      AdditionalRights: [workflow[0], anyone(), anyone()].join("\r\n"),
       Rights: list([login(0), `AP_${tenant}`, ...workflow]),
       RightsInitial: list([`AP_${tenant}`]),
       RightsWorkflow: list(workflow),
@@ -100,7 +102,7 @@ export function* documentsOf(count, users) {
       id: `INV-${index}`,
       fileType: index % 5 === 0 ? "Procurement" : "Invoice",
       owner: workflow[0],
-      forwardTo: [login(below(users))],
+      forwardTo: [anyone()],
       fields,
     };
   }

@@ -3,6 +3,7 @@ import { type CaseOutcome, runCases } from "../../host/run-cases.js";
 import type { Workspace } from "../../host/workspace.js";
 import { casesFolder } from "../../input/case-files.js";
 import { readCases } from "../../input/cases.js";
+import type { FileRef } from "../../input/config.js";
 import type { Problem } from "../../input/problems.js";
 import type { Status } from "../common.js";
 
@@ -18,10 +19,14 @@ export interface CaseRun {
   ms: number;
 }
 
-export async function runAllCases(workspace: Workspace, now: number, signal?: AbortSignal): Promise<CaseRun> {
+export async function runAllCases(
+  workspace: Workspace,
+  now: number,
+  options: { signal?: AbortSignal; folder?: FileRef } = {},
+): Promise<CaseRun> {
   const started = performance.now();
   const { set } = workspace;
-  const folder = casesFolder(set.settings);
+  const { signal, folder = casesFolder(set.settings) } = options;
   const { cases, problems } = readCases(folder, set.settings.calendar);
   const outcomes = await runCases(workspace, cases, now, signal);
   return {

@@ -57,7 +57,9 @@ export function watchCases(workspace: Workspace, options: { config: string; now?
       return;
     }
     const notice = setTimeout(() => signal.aborted || process.stdout.write(paint.dim("Running…\n")), SLOW_RUN_MS);
-    const run = await runAllCases(workspace, nowOf(options.now, workspace), signal).finally(() => clearTimeout(notice));
+    const run = await runAllCases(workspace, nowOf(options.now, workspace), { signal }).finally(() =>
+      clearTimeout(notice),
+    );
     const warnings = problemLines(run.set.warnings, options.config, paint);
     if (!signal.aborted)
       screen.show(

@@ -32,7 +32,7 @@ export function errorLines(error: BuildError, { calls }: Built, paint: Paint): s
   const { code, message, file, line } = error;
   const exit = calls.findLast((call) => call.error === error)?.exit;
   const place = exit && file !== undefined ? ` in ${plain(placeOfProblem({ file, line }))}` : "";
-  const source = file === undefined ? undefined : exit?.compiled.texts.get(file);
+  const source = file === undefined ? undefined : exit?.compiled.texts.get(file.slice(exit.group.root.length));
   return [
     `${paint.red(code)}${place}: ${plain(message)}`,
     ...(source !== undefined && line !== undefined ? codeFrame(source, line, paint) : []),

@@ -24,11 +24,11 @@ export class Cell {
   readonly #registered = new Set<number>();
   #warm: { context: Ivm.Context; entry: Handle; invoke: Invoke } | undefined;
 
-  constructor({ settings, limits }: SetCode, directory: HeldDirectory, ask: Ask) {
+  constructor({ groups, limits }: SetCode, group: number, directory: HeldDirectory, ask: Ask) {
     // The directory counts toward the isolate's limit, and is not the exit's doing.
     this.#isolate = new ivm.Isolate({ memoryLimit: limits.memoryMb + Math.round(directory.megabytes) });
 
-    this.#settingsJson = JSON.stringify(settings);
+    this.#settingsJson = JSON.stringify(groups[group]);
     this.#ask = new ivm.Callback(ask);
     const context = this.#isolate.createContextSync();
     this.#tables = directory.copies.map((copy) =>

@@ -34,11 +34,11 @@ class Lists {
   }
 
   /** Throws a `Refusal`. */
-  apply(hook: Hook, { log, appended, list, initial, workflow }: Report): void {
+  apply(hook: Hook, { log, appended, list, initial, workflow }: Report, isBundle: boolean): void {
     if (log !== undefined) this.log = appendLog(this.log, log);
     if ((appended ?? list ?? initial ?? workflow) === undefined) return;
     this.#draft ??= new Draft(this.names, this.#listing(this.job.initial), this.#listing(this.job.workflow));
-    this.#draft.apply("", hook, { appended, list, initial, workflow });
+    this.#draft.apply("", hook, { appended, list, initial, workflow }, isBundle);
     this.#shown = undefined;
   }
 
@@ -93,7 +93,7 @@ export function runChain(job: Job, set: HeldSet): RawResult[] {
     if (!("report" in output)) break;
     kept[group] = output.kept ?? "";
     try {
-      lists.apply(hook, output.report);
+      lists.apply(hook, output.report, set.code.groups[group]?.bundleSettings !== undefined);
     } catch (error) {
       if (error instanceof Refusal) break;
       throw error;

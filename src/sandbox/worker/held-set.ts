@@ -42,7 +42,7 @@ export class HeldSet {
     readonly directory: HeldDirectory,
     private readonly watch: Watch,
   ) {
-    this.names = new Names(directory.directory, code.settings.denyPrefix);
+    this.names = new Names(directory.directory, code.groups[0]?.denyPrefix ?? null);
     const { memoryMb } = code.limits;
     this.memory = {
       ceilingMb: Math.round(160 + memoryMb + Math.min(directory.megabytes, 256)),
@@ -92,7 +92,8 @@ export class HeldSet {
     try {
       return this.watch.within(step, "preparing", () => {
         const cell =
-          this.#cells.get(group) ?? new Cell(this.code, this.directory, (question, name) => this.ask(question, name));
+          this.#cells.get(group) ??
+          new Cell(this.code, group, this.directory, (question, name) => this.ask(question, name));
         this.#cells.set(group, cell);
         return enter(cell);
       });

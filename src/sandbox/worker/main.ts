@@ -1,5 +1,6 @@
 // The entry of a sandbox process. It reads orders on stdin, answers on a pipe of its own, and ends when stdin does.
-import { writeSync } from "node:fs";
+import { readSync, writeSync } from "node:fs";
+import { setImmediate } from "node:timers/promises";
 import { type Order, packAnswers, type RawResult, unpackOrders } from "../batch.js";
 import { encodeFrames, FrameReader } from "../frames.js";
 import { ANSWER_FD, type HostMessage, type WorkerMessage } from "../messages.js";
@@ -10,6 +11,7 @@ import { Watch } from "./watch.js";
 
 /** Answers are sent in batches, and none waits longer than this for the next. */
 const FLUSH_MS = 4;
+const TURN_MS = 20;
 
 const watch = new Watch(Number(process.argv[3]));
 const directories = new Map<number, HeldDirectory>();
@@ -17,10 +19,20 @@ const sets = new Map<number, HeldSet>();
 /** Takes the frames that follow a message, and says whether more are to come. */
 let following: ((text: string) => boolean) | undefined;
 let passingOver = false;
+const inbox = Buffer.allocUnsafe(256 * 1024);
 
 function send(message: WorkerMessage, ...more: string[]): void {
   const bytes = encodeFrames([JSON.stringify(message), ...more]);
   for (let at = 0; at < bytes.length; ) at += writeSync(ANSWER_FD, bytes, at);
+}
+
+/** Empty once the host has closed its end. */
+function readOrders(): Buffer {
+  try {
+    return inbox.subarray(0, readSync(0, inbox));
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === "EINTR" ? readOrders() : Buffer.alloc(0);
+  }
 }
 
 function quit(): void {
@@ -96,7 +108,13 @@ for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => u
 
 send({ type: "ready" });
 const frames = new FrameReader();
-process.stdin.on("data", (chunk: Buffer) => {
+let turned = performance.now();
+while (true) {
+  // A blocking read wakes sooner than a stream. The event loop still turns now and then, for V8's own tasks.
+  const chunk = readOrders();
+  if (chunk.length === 0) quit();
   for (const text of frames.read(chunk)) receive(text);
-});
-process.stdin.on("close", quit);
+  if (performance.now() - turned < TURN_MS) continue;
+  await setImmediate();
+  turned = performance.now();
+}

@@ -1,0 +1,5 @@
+import type { AccessProfile } from "gacl-host/exit";
+
+export function approversOf(tenant: string): AccessProfile | null {
+  return context.findAccessProfile(`Approver_${tenant}`);
+}

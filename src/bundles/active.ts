@@ -1,0 +1,104 @@
+import { readdirSync } from "node:fs";
+import type { FileRef } from "../input/config.js";
+import { isLitter, readBytes } from "../input/files.js";
+import { type Problem, problemAt, problemsOf } from "../input/problems.js";
+import type { Permissions } from "../rights/permissions.js";
+import { MOST_ARCHIVE_BYTES } from "./archive.js";
+import { keyFromText } from "./keys.js";
+import type { Settings } from "./manifest.js";
+import { BundleRefusal } from "./refusal.js";
+import { settingFault } from "./settings.js";
+import { bundleFile, type Installed, inFolder, type Release, readState, type State } from "./state.js";
+import { type Bundle, verifyBundle } from "./verify.js";
+
+/** A verified bundle, as one customer runs it. */
+export interface ActiveBundle extends Pick<Bundle, "manifest" | "files"> {
+  /** What the customer has accepted. A bundle may do what both this and its manifest allow. */
+  accepted: Permissions;
+  settings: Settings;
+}
+
+export function activate(
+  { manifest, files }: Pick<Bundle, "manifest" | "files">,
+  { permissions, settings }: Pick<Release, "permissions" | "settings">,
+): ActiveBundle {
+  return { manifest, files, accepted: permissions, settings: { ...manifest.settings, ...settings } };
+}
+
+/** Reads and verifies the file of an installed version. Throws a `LoadError`. */
+export async function openRelease(
+  exits: FileRef,
+  name: string,
+  { version, digest }: Release,
+  { key }: Installed,
+): Promise<Bundle> {
+  const { path, file } = bundleFile(exits, name, version);
+  const again = `Install ${name} ${version} again, or run "gacl bundle remove ${name}".`;
+  const trusted = keyFromText(key);
+  if (!trusted) throw new BundleRefusal("other_key", file, `The trusted key cannot be read. ${again}`);
+  const bundle = await verifyBundle(readBytes(path, file, MOST_ARCHIVE_BYTES, again), file, trusted);
+  const { manifest } = bundle;
+  if (bundle.digest !== digest || manifest.name !== name || manifest.version !== version) {
+    throw new BundleRefusal(
+      "not_installed_version",
+      file,
+      `This file holds ${manifest.name} ${manifest.version}, and is not the one that was installed. ${again}`,
+    );
+  }
+  return bundle;
+}
+
+/** Every `.gaclbundle` in the folder of exits and in its `bundles/`. */
+export function bundleFilesIn(exits: FileRef): FileRef[] {
+  return [exits, inFolder(exits, "bundles")].flatMap((folder) => {
+    try {
+      return readdirSync(folder.path)
+        .sort()
+        .flatMap((name) => (/\.gaclbundle$/i.test(name) && !isLitter(name) ? inFolder(folder, name) : []));
+    } catch {
+      // A folder of exits that cannot be read is reported by whoever reads the exits.
+      return [];
+    }
+  });
+}
+
+export function copiedInWarnings(exits: FileRef, { bundles }: State): Problem[] {
+  const known = [...bundles].flatMap(([name, installed]) =>
+    [installed, ...installed.previous].map(({ version }) => bundleFile(exits, name, version).path),
+  );
+  return bundleFilesIn(exits).flatMap(({ path, file }) =>
+    known.includes(path)
+      ? []
+      : problemAt(
+          "warning",
+          file,
+          undefined,
+          `This bundle was copied in, and is not active. To install it: gacl bundle install ${/\s/.test(file) ? `"${file}"` : file} --trust PUBLISHER.pub`,
+        ),
+  );
+}
+
+/** The installed bundles, by name, each verified anew. `except` is left out unread. */
+export async function loadBundles(
+  exits: FileRef,
+  except?: string,
+): Promise<{ bundles: ActiveBundle[]; problems: Problem[] }> {
+  const state = readState(exits);
+  const bundles: ActiveBundle[] = [];
+  const problems = copiedInWarnings(exits, state);
+  for (const [name, installed] of state.bundles) {
+    if (name === except) continue;
+    try {
+      const bundle = await openRelease(exits, name, installed, installed);
+      for (const [setting, value] of Object.entries(installed.settings)) {
+        const fault = settingFault(setting, value, bundle.manifest);
+        if (fault !== undefined)
+          problems.push(problemAt("error", state.file, state.lineOf(["bundles", name, "settings", setting]), fault));
+      }
+      bundles.push(activate(bundle, installed));
+    } catch (error) {
+      problems.push(...problemsOf(error));
+    }
+  }
+  return { bundles, problems };
+}

@@ -1,0 +1,166 @@
+import { mkdirSync, rmSync } from "node:fs";
+import { dirname } from "node:path";
+import lt from "semver/functions/lt.js";
+import { writeAtomically } from "../input/atomic-file.js";
+import type { FileRef } from "../input/config.js";
+import { refuseFile } from "../input/files.js";
+import { didYouMean, refuse } from "../input/problems.js";
+import { quote } from "../rights/list.js";
+import { type Permissions, widerThan } from "../rights/permissions.js";
+import { openRelease } from "./active.js";
+import { fingerprintOf, keyText } from "./keys.js";
+import { withLock } from "./lock.js";
+import type { Settings } from "./manifest.js";
+import { BundleRefusal } from "./refusal.js";
+import { fittingSettings, settingFault } from "./settings.js";
+import { bundleFile, type Installed, type Release, readState, type State, writeState } from "./state.js";
+import type { Bundle } from "./verify.js";
+
+export interface InstallRequest {
+  bundle: Bundle;
+  file: string;
+  settings: Settings;
+  allowDowngrade: boolean;
+}
+
+/** What an install would do, worked out from the state as it was. */
+export interface Plan {
+  old: Installed | undefined;
+  next: Installed;
+  /** What it asks for beyond what is accepted now. */
+  wider: Permissions | undefined;
+  /** The customer's settings that this version no longer has. A rollback brings them back. */
+  dropped: string[];
+}
+
+function releaseOf({ version, digest, permissions, settings }: Release): Release {
+  return { version, digest, permissions, settings };
+}
+
+/** Throws a `LoadError` for an install that must not happen. */
+export function planInstall(
+  { bundles }: State,
+  { bundle, file, settings: given, allowDowngrade }: InstallRequest,
+): Plan {
+  const { manifest, digest, publisher } = bundle;
+  const { name, version, fileTypes, grant, revoke } = manifest;
+  const old = bundles.get(name);
+  if (old && old.key !== keyText(publisher)) {
+    const way = `To change publishers, run "gacl bundle remove ${name}" first.`;
+    throw new BundleRefusal(
+      "other_key",
+      file,
+      `${name} is installed from another publisher than ${fingerprintOf(publisher)}, and an upgrade needs the same. ${way}`,
+    );
+  }
+  if (old && lt(version, old.version) && !allowDowngrade) {
+    refuse(
+      file,
+      undefined,
+      `${name} ${old.version} is installed, and this is the older ${version}. Add --allow-downgrade if that is meant.`,
+    );
+  }
+  const history = old ? [...old.previous, releaseOf(old)] : [];
+  if (history.some((release) => release.version === version && release.digest !== digest)) {
+    refuse(
+      file,
+      undefined,
+      `${name} ${version} was installed before, with other content. A changed bundle needs a new version.`,
+    );
+  }
+  const dropped = Object.keys(old?.settings ?? {}).filter((setting) => !Object.hasOwn(manifest.settings, setting));
+  const settings = {
+    ...Object.fromEntries(Object.entries(old?.settings ?? {}).filter(([setting]) => !dropped.includes(setting))),
+    ...given,
+  };
+  for (const [setting, value] of Object.entries(settings)) {
+    const fault = settingFault(setting, value, manifest);
+    if (fault !== undefined) refuse(file, undefined, `${fault} Give it with --set NAME=VALUE.`);
+  }
+  const isAgain = old?.version === version;
+  const permissions = isAgain ? old.permissions : { fileTypes, grant, revoke };
+  const next = {
+    version,
+    digest,
+    permissions,
+    settings,
+    key: keyText(publisher),
+    previous: history.filter((release) => release.version !== version),
+  };
+  return { old, next, dropped, wider: old && widerThan(permissions, old.permissions) };
+}
+
+/**
+ * Writes the bundle's file first and the state last, each by rename, so that a kill at any moment leaves a workspace
+ * that loads. `decide` is given the state under the lock, and returns the entry to write.
+ */
+export function commitInstall(
+  exits: FileRef,
+  name: string,
+  bytes: Uint8Array,
+  decide: (state: State) => Installed,
+): Promise<void> {
+  return withLock(exits, () => {
+    const state = readState(exits);
+    const next = decide(state);
+    const { path, file } = bundleFile(exits, name, next.version);
+    try {
+      mkdirSync(dirname(path), { recursive: true });
+    } catch (error) {
+      refuseFile(dirname(file), error);
+    }
+    writeAtomically(path, file, bytes);
+    state.bundles.set(name, next);
+    writeState(exits, state);
+  });
+}
+
+function installedAs(name: string, { bundles, file }: State): Installed {
+  return (
+    bundles.get(name) ??
+    refuse(file, undefined, `No bundle ${quote(name)} is installed.${didYouMean(name, bundles.keys())}`)
+  );
+}
+
+export function refuseIfChanged(state: State, name: string, expected: Installed | undefined): void {
+  if (JSON.stringify(state.bundles.get(name)) !== JSON.stringify(expected))
+    refuse(state.file, undefined, `Another command has changed ${name} meanwhile. Run this one again.`);
+}
+
+/** Goes back to the version before, with the permissions accepted then, and the present settings where they fit it. */
+export async function rollBack(exits: FileRef, name: string): Promise<{ from: Installed; to: Installed }> {
+  const seen = readState(exits);
+  const from = installedAs(name, seen);
+  const last =
+    from.previous.at(-1) ??
+    refuse(
+      seen.file,
+      undefined,
+      `${name} has no earlier version here. To take it out, run "gacl bundle remove ${name}".`,
+    );
+  const { manifest } = await openRelease(exits, name, last, from);
+  const settings = { ...fittingSettings(last.settings, manifest), ...fittingSettings(from.settings, manifest) };
+  const to: Installed = { ...last, settings, key: from.key, previous: from.previous.slice(0, -1) };
+  await withLock(exits, () => {
+    const state = readState(exits);
+    refuseIfChanged(state, name, from);
+    state.bundles.set(name, to);
+    writeState(exits, state);
+    rmSync(bundleFile(exits, name, from.version).path, { force: true });
+  });
+  return { from, to };
+}
+
+/** The state is written first: files that a kill leaves behind are inactive. */
+export function removeBundle(exits: FileRef, name: string): Promise<Installed> {
+  installedAs(name, readState(exits));
+  return withLock(exits, () => {
+    const state = readState(exits);
+    const installed = installedAs(name, state);
+    state.bundles.delete(name);
+    writeState(exits, state);
+    for (const { version } of [installed, ...installed.previous])
+      rmSync(bundleFile(exits, name, version).path, { force: true });
+    return installed;
+  });
+}

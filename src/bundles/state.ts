@@ -1,0 +1,74 @@
+import { existsSync } from "node:fs";
+import { join, posix } from "node:path";
+import * as z from "zod/mini";
+import { writeAtomically } from "../input/atomic-file.js";
+import type { FileRef } from "../input/config.js";
+import { readBytes } from "../input/files.js";
+import { type Path, parseJsonFile } from "../input/json.js";
+import { Findings, LoadError } from "../input/problems.js";
+import { check, closedObject } from "../input/schema.js";
+import { decodeText } from "../input/text.js";
+import { keyFromText } from "./keys.js";
+import { bundleNameSchema, permissionsShape, settingsSchema, versionSchema } from "./manifest.js";
+
+const MOST_BYTES = 8 * 1024 * 1024;
+
+/** `settings` are the customer's own; the others have the manifest's defaults. */
+const releaseShape = {
+  version: versionSchema,
+  digest: z.string(),
+  permissions: closedObject(permissionsShape),
+  settings: z._default(settingsSchema, {}),
+};
+
+const installedSchema = closedObject({
+  ...releaseShape,
+  key: z.string().check(z.refine((text) => keyFromText(text) !== undefined, "is no Ed25519 public key")),
+  /** For rollback, the latest last. */
+  previous: z._default(z.array(closedObject(releaseShape)), []),
+});
+
+const stateSchema = closedObject({
+  format: z.literal(1, "is from a later release of gacl-host"),
+  bundles: z.record(bundleNameSchema, installedSchema),
+});
+
+export type Installed = z.output<typeof installedSchema>;
+export type Release = Installed["previous"][number];
+
+/** `bundles.json`: what is installed. A bundle is active if, and only if, it stands here. */
+export interface State {
+  file: string;
+  bundles: Map<string, Installed>;
+  lineOf(path: Path): number | undefined;
+}
+
+export function inFolder(exits: FileRef, ...names: string[]): FileRef {
+  return { path: join(exits.path, ...names), file: posix.join(exits.file, ...names) };
+}
+
+export function bundleFile(exits: FileRef, name: string, version: string): FileRef {
+  return inFolder(exits, "bundles", `${name}-${version}.gaclbundle`);
+}
+
+/** Throws a `LoadError`. */
+export function readState(exits: FileRef): State {
+  const { path, file } = inFolder(exits, "bundles.json");
+  if (!existsSync(path)) return { file, bundles: new Map(), lineOf: () => undefined };
+  const { value, lineOf } = parseJsonFile(decodeText(readBytes(path, file, MOST_BYTES), file), file);
+  const checked = check(stateSchema, value, "The file");
+  if (!checked.faults)
+    return {
+      file,
+      bundles: new Map(Object.entries(checked.data.bundles).sort(([a], [b]) => (a < b ? -1 : 1))),
+      lineOf,
+    };
+  const findings = new Findings(file);
+  for (const fault of checked.faults) findings.error(lineOf(fault.path), fault.message);
+  throw new LoadError(findings.all());
+}
+
+export function writeState(exits: FileRef, { bundles }: State): void {
+  const { path, file } = inFolder(exits, "bundles.json");
+  writeAtomically(path, file, `${JSON.stringify({ format: 1, bundles: Object.fromEntries(bundles) }, null, 2)}\n`);
+}

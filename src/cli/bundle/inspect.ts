@@ -1,0 +1,21 @@
+import { MOST_ARCHIVE_BYTES } from "../../bundles/archive.js";
+import { readPublicKey } from "../../bundles/keys.js";
+import { verifyBundle } from "../../bundles/verify.js";
+import { readBytes } from "../../input/files.js";
+import type { Status } from "../common.js";
+import { asText, paintFor } from "../terminal.js";
+import { bundleLines } from "./describe.js";
+
+export async function run(file: string, { trust }: { trust?: string }): Promise<Status> {
+  const bundle = await verifyBundle(
+    readBytes(file, file, MOST_ARCHIVE_BYTES),
+    file,
+    trust === undefined ? undefined : readPublicKey(trust),
+  );
+  const verdict =
+    trust === undefined
+      ? "The bundle is intact. Anyone can sign one, so compare the fingerprint with the one that its publisher gave you."
+      : "The bundle is intact, and signed by the key that you named.";
+  process.stdout.write(asText([...(await bundleLines(bundle, paintFor(process.stdout))), "", verdict]));
+  return 0;
+}

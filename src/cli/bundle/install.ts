@@ -1,0 +1,142 @@
+import { createInterface } from "node:readline";
+import { activate } from "../../bundles/active.js";
+import { MOST_ARCHIVE_BYTES } from "../../bundles/archive.js";
+import { commitInstall, type InstallRequest, type Plan, planInstall, refuseIfChanged } from "../../bundles/install.js";
+import { fingerprintOf, readPublicKey } from "../../bundles/keys.js";
+import type { Manifest, Settings } from "../../bundles/manifest.js";
+import { readState } from "../../bundles/state.js";
+import { verifyBundle } from "../../bundles/verify.js";
+import { compare } from "../../host/compare.js";
+import { Workspace } from "../../host/workspace.js";
+import { readBytes } from "../../input/files.js";
+import { quote } from "../../rights/list.js";
+import { type CommonOptions, nowOf, type Status } from "../common.js";
+import { DocumentFiles } from "../document-files.js";
+import { impactLines } from "../formats/impact.js";
+import { UsageError } from "../problems.js";
+import { asText, type Paint, paintFor, plain } from "../terminal.js";
+import { bundleLines, permissionRows, rows } from "./describe.js";
+import { exitsFolder } from "./exits-folder.js";
+
+interface Options extends CommonOptions {
+  trust?: string;
+  yes?: true;
+  allowDowngrade?: true;
+  documents?: string;
+  set?: string[];
+  now?: string;
+}
+
+/** A value is JSON, unless the setting is text or the value is no JSON. */
+function parseSettings(assignments: readonly string[], manifest: Manifest): Settings {
+  const pairs = assignments.map((assignment) => {
+    const [, name, text = ""] = /^([^=]+)=(.*)$/s.exec(assignment) ?? [];
+    if (name === undefined) throw new UsageError(`--set ${quote(assignment)}: write it as NAME=VALUE.`);
+    if (typeof manifest.settings[name] === "string") return [name, text];
+    if (/^[1-9]\d{0,2}[.,]\d{3}$/.test(text))
+      throw new UsageError(
+        `--set ${quote(assignment)} can be read in two ways. Write it without a thousands mark, or with a fourth decimal.`,
+      );
+    try {
+      return [name, JSON.parse(text)];
+    } catch {
+      return [name, text];
+    }
+  });
+  return Object.fromEntries(pairs);
+}
+
+function changeLines({ old, next, wider, dropped }: Plan, paint: Paint): string[] {
+  if (!old || !wider) return [];
+  const more = permissionRows(wider).filter(([, value]) => value !== "nothing");
+  return [
+    "",
+    old.version === next.version
+      ? "This version is installed already."
+      : `It replaces ${old.version}. Your settings are kept.`,
+    ...(more.length > 0
+      ? [paint.yellow(paint.bold("It asks for wider permissions than you have accepted:")), ...rows(more, paint)]
+      : ["It asks for no new permissions."]),
+    ...dropped.map((name) =>
+      paint.yellow(plain(`It no longer has your setting ${quote(name)}. A rollback brings that back.`)),
+    ),
+  ];
+}
+
+/** Loads the workspace as it would be, so that no install can leave one that does not load. */
+async function tryOut(
+  { bundle }: InstallRequest,
+  { next: installed }: Plan,
+  options: Options,
+  paint: Paint,
+): Promise<string[]> {
+  const input = options.documents === undefined ? undefined : new DocumentFiles([options.documents]);
+  const next = await Workspace.open(options.config, { withBundle: activate(bundle, installed) });
+  let old: Workspace | undefined;
+  try {
+    if (!input) return [];
+    old = await Workspace.open(options.config);
+    return [
+      "",
+      ...impactLines(
+        await compare(input.read(next.set.settings.fieldTypes), { old, next, now: nowOf(options.now, next) }),
+        paint,
+      ),
+    ];
+  } finally {
+    await Promise.all([next.close(), old?.close()]);
+  }
+}
+
+async function confirm(question: string): Promise<boolean> {
+  process.stdout.write(`\n${question} [y/N] `);
+  const lines = createInterface({ input: process.stdin });
+  const { value = "" } = await lines[Symbol.asyncIterator]().next();
+  lines.close();
+  if (!process.stdin.isTTY) process.stdout.write("\n");
+  return /^\s*(y|yes|j|ja)\s*$/i.test(value);
+}
+
+export async function run(file: string, options: Options): Promise<Status> {
+  if (options.documents === "-" && !options.yes)
+    throw new UsageError("Stdin is needed for your answer. Give the documents as a file.");
+  const paint = paintFor(process.stdout);
+  const exits = exitsFolder(options.config);
+  const bytes = readBytes(file, file, MOST_ARCHIVE_BYTES);
+  const bundle = await verifyBundle(
+    bytes,
+    file,
+    options.trust === undefined ? undefined : readPublicKey(options.trust),
+  );
+  const { name, version } = bundle.manifest;
+  const request: InstallRequest = {
+    bundle,
+    file,
+    settings: parseSettings(options.set ?? [], bundle.manifest),
+    allowDowngrade: options.allowDowngrade === true,
+  };
+  // Without --trust, the key that is trusted already decides.
+  const planned = (state: ReturnType<typeof readState>) => {
+    if (options.trust !== undefined || state.bundles.has(name)) return planInstall(state, request);
+    throw new UsageError(
+      `A first install needs the publisher's public key: --trust PUBLISHER.pub. The bundle says that its fingerprint is ${fingerprintOf(bundle.publisher)}.`,
+    );
+  };
+  const plan = planned(readState(exits));
+  process.stdout.write(asText([...(await bundleLines(bundle, paint, plan.next)), ...changeLines(plan, paint)]));
+  process.stdout.write(asText(await tryOut(request, plan, options, paint)));
+  if (!options.yes && !(await confirm(`Install ${name} ${version}?`))) {
+    process.stdout.write(
+      `Nothing was installed.${process.stdin.isTTY ? "" : " To install without being asked, add --yes."}\n`,
+    );
+    return 1;
+  }
+  await commitInstall(exits, name, bytes, (state) => {
+    if (!options.yes) refuseIfChanged(state, name, plan.old);
+    return planned(state).next;
+  });
+  process.stdout.write(
+    `\n${paint.green(`Installed ${name} ${version}.`)} A host that watches its files takes it up by itself.\n`,
+  );
+  return 0;
+}

@@ -1,0 +1,51 @@
+import { copiedInWarnings, openRelease } from "../../bundles/active.js";
+import { removeBundle, rollBack } from "../../bundles/install.js";
+import { readState } from "../../bundles/state.js";
+import { problemsOf } from "../../input/problems.js";
+import type { CommonOptions, Status } from "../common.js";
+import { problemLines } from "../problems.js";
+import { asText, paintFor, plain } from "../terminal.js";
+import { bundleLines, rows } from "./describe.js";
+import { exitsFolder } from "./exits-folder.js";
+
+export async function list({ config }: CommonOptions): Promise<Status> {
+  const paint = paintFor(process.stdout);
+  const exits = exitsFolder(config);
+  const state = readState(exits);
+  const blocks: string[][] = state.bundles.size === 0 ? [["No bundle is installed."]] : [];
+  let status: Status = 0;
+  for (const [name, installed] of state.bundles) {
+    const earlier = installed.previous.map(({ version }) => version).reverse();
+    try {
+      const lines = await bundleLines(await openRelease(exits, name, installed, installed), paint, installed);
+      blocks.push([...lines, ...rows(earlier.length > 0 ? [["Rollback to", earlier.join(", then ")]] : [], paint)]);
+    } catch (error) {
+      blocks.push([paint.bold(`${name} ${installed.version}`), ...problemLines(problemsOf(error), config, paint)]);
+      status = 2;
+    }
+  }
+  blocks.push(problemLines(copiedInWarnings(exits, state), config, paint));
+  process.stdout.write(
+    blocks
+      .filter((lines) => lines.length > 0)
+      .map(asText)
+      .join("\n"),
+  );
+  return status;
+}
+
+export async function rollback(name: string, { config }: CommonOptions): Promise<Status> {
+  const { from, to } = await rollBack(exitsFolder(config), name);
+  const left = Object.entries(from.settings).filter(([setting, value]) => to.settings[setting] !== value);
+  const note =
+    left.length > 0 ? ` It cannot use these settings of yours: ${JSON.stringify(Object.fromEntries(left))}` : "";
+  process.stdout.write(asText([plain(`${name} is back at ${to.version}, from ${from.version}.${note}`)]));
+  return 0;
+}
+
+export async function remove(name: string, { config }: CommonOptions): Promise<Status> {
+  const { version, settings } = await removeBundle(exitsFolder(config), name);
+  const note = Object.keys(settings).length > 0 ? ` Your settings were: ${JSON.stringify(settings)}` : "";
+  process.stdout.write(asText([plain(`Removed ${name} ${version}.${note}`)]));
+  return 0;
+}
