@@ -61,6 +61,15 @@ const [warm, fresh, ...bundled] = await Promise.all([
       js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
     },
   }),
+  build({
+    ...common,
+    entryPoints: ["src/console/main.tsx", "src/console/main.css", "src/console/index.html", "src/console/icon.svg"],
+    outdir: "dist/console",
+    platform: "browser",
+    target: "es2022",
+    minify: true,
+    loader: { ".html": "copy", ".svg": "copy" },
+  }),
   // A sandbox process may read only dist/worker, so all that it needs is in there.
   build({
     ...common,

@@ -4,17 +4,19 @@ import lt from "semver/functions/lt.js";
 import { writeAtomically } from "../input/atomic-file.js";
 import type { FileRef } from "../input/config.js";
 import { refuseFile } from "../input/files.js";
+import { withLock } from "../input/lock.js";
 import { didYouMean, refuse } from "../input/problems.js";
 import { quote } from "../rights/list.js";
 import { type Permissions, widerThan } from "../rights/permissions.js";
 import { openRelease } from "./active.js";
 import { fingerprintOf, keyText } from "./keys.js";
-import { withLock } from "./lock.js";
 import type { Settings } from "./manifest.js";
 import { BundleRefusal } from "./refusal.js";
 import { fittingSettings, settingFault } from "./settings.js";
-import { bundleFile, type Installed, type Release, readState, type State, writeState } from "./state.js";
+import { bundleFile, type Installed, inFolder, type Release, readState, type State, writeState } from "./state.js";
 import type { Bundle } from "./verify.js";
+
+const LOCK = ".bundles.lock";
 
 export interface InstallRequest {
   bundle: Bundle;
@@ -100,7 +102,7 @@ export function commitInstall(
   bytes: Uint8Array,
   decide: (state: State) => Installed,
 ): Promise<void> {
-  return withLock(exits, () => {
+  return withLock(inFolder(exits, LOCK), () => {
     const state = readState(exits);
     const next = decide(state);
     const { path, file } = bundleFile(exits, name, next.version);
@@ -141,7 +143,7 @@ export async function rollBack(exits: FileRef, name: string): Promise<{ from: In
   const { manifest } = await openRelease(exits, name, last, from);
   const settings = { ...fittingSettings(last.settings, manifest), ...fittingSettings(from.settings, manifest) };
   const to: Installed = { ...last, settings, key: from.key, previous: from.previous.slice(0, -1) };
-  await withLock(exits, () => {
+  await withLock(inFolder(exits, LOCK), () => {
     const state = readState(exits);
     refuseIfChanged(state, name, from);
     state.bundles.set(name, to);
@@ -154,7 +156,7 @@ export async function rollBack(exits: FileRef, name: string): Promise<{ from: In
 /** The state is written first: files that a kill leaves behind are inactive. */
 export function removeBundle(exits: FileRef, name: string): Promise<Installed> {
   installedAs(name, readState(exits));
-  return withLock(exits, () => {
+  return withLock(inFolder(exits, LOCK), () => {
     const state = readState(exits);
     const installed = installedAs(name, state);
     state.bundles.delete(name);

@@ -19,8 +19,22 @@ function readable(): (line: string) => string {
   return (line) => pretty(JSON.parse(line, (_, value: unknown) => (typeof value === "string" ? plain(value) : value)));
 }
 
+/** Under load, one write for all the lines of a turn of the event loop. */
+function batched(): (text: string) => void {
+  let waiting = "";
+  const flush = () => {
+    if (waiting !== "") process.stderr.write(waiting);
+    waiting = "";
+  };
+  process.once("exit", flush);
+  return (text) => {
+    if (waiting === "") setImmediate(flush);
+    waiting += text;
+  };
+}
+
 /** pino on stderr: JSON lines or, on a terminal, readable ones. It is loaded with the first line, which most runs never write. */
-export function stderrLog(level: string): Log {
+export function stderrLog(level: string, isBusy = false): Log {
   let logger: Logger | undefined;
   const isLevelEnabled = (asked: string) => LOG_LEVELS.indexOf(asked) >= LOG_LEVELS.indexOf(level);
   const writer = (method: "debug" | "info" | "warn" | "error") => (fields: object, message: string) => {
@@ -28,9 +42,10 @@ export function stderrLog(level: string): Log {
     if (!logger) {
       // On a terminal, a line first wipes the progress bar.
       const [start, format] = process.stderr.isTTY ? ["\r\x1b[K", readable()] : ["", plainJson];
+      const put = isBusy ? batched() : (text: string) => void process.stderr.write(text);
       logger = (require("pino") as typeof import("pino")).pino(
         { level },
-        { write: (line) => void process.stderr.write(start + format(line)) },
+        { write: (line) => put(start + format(line)) },
       );
     }
     logger[method](fields, message);

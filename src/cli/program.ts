@@ -1,7 +1,14 @@
-import { Command, Option } from "commander";
+import { Command, InvalidArgumentError, Option } from "commander";
 import { packageVersion } from "../input/package.js";
 import type { Status } from "./common.js";
 import { LOG_LEVELS } from "./logger.js";
+
+function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+  };
+}
 
 /** Each command's code is loaded when it runs. */
 export function makeProgram(finish: (status: Status) => void): Command {
@@ -91,6 +98,18 @@ export function makeProgram(finish: (status: Status) => void): Command {
     )
     .addOption(new Option("--now <ISO>", "the date or time for cases that give none (default: the present)"))
     .action(runs(() => import("./commands/test.js")));
+
+  program
+    .command("serve")
+    .description("run the HTTP service and the web console, with hot reload")
+    .addOption(new Option("--host <address>", "any but a loopback address needs GACL_TOKEN").default("127.0.0.1"))
+    .addOption(new Option("--port <number>", "0 picks a free one").default(8420).argParser(wholeNumber(0, 65_535)))
+    .addOption(
+      new Option("--max-queue <documents>", "past this many at once, the answer is 503")
+        .default(1024)
+        .argParser(wholeNumber(1, 1_000_000)),
+    )
+    .action(runs(() => import("./commands/serve.js")));
 
   const bundle = program.command("bundle").description("make, check and install signed bundles of exits");
   const trust = () => new Option("--trust <pub>", "the publisher's public key");

@@ -29,6 +29,7 @@ export class Call implements DocumentView {
   /** Where the log is kept: here during the top level, then on the hook's `this`. */
   logHolder: { Log: string };
   inHook = false;
+  isWarm = false;
   /** The runtime has caught an exception from the exit's code, and gone on. */
   caught = false;
   errorMessage = "";

@@ -41,6 +41,8 @@ export function runCall(call: Call, program: Program, helpers: object, people: P
       snapshot: () => toJson([rights.Result, { ...reportOf(rights, scope), log: undefined, warnings: undefined }]),
     };
   } catch (error) {
+    // A failure is always run again in a fresh context, which words it and finds its line.
+    if (call.isWarm) return { output: { slow: "" } };
     const failure = describeThrown(error, call);
     return { output: { failure: error instanceof Declined ? { ...failure, stack: "" } : failure } };
   }

@@ -3,7 +3,7 @@ import type { Built, Done } from "./build.js";
 import { RunStopped } from "./errors.js";
 
 const MOST_LIMIT_FAILURES = 25;
-const MOST_AHEAD = 256;
+export const MOST_AHEAD = 256;
 const MOST_CHARS_AHEAD = 16 * 1024 * 1024;
 
 export interface Outcome {

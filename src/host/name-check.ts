@@ -27,7 +27,7 @@ export function fieldUses({ fieldTypes }: Config, rules: Rules, exits: readonly 
 export function unknownNames(config: Config, rules: Rules, names: Names): Problem[] {
   let known: string[] | undefined;
   let suggestions = 0;
-  const check = (spelling: string, line: () => number | undefined, findings: Findings) => {
+  const check = (spelling: string, line: () => number | undefined, findings: Findings, column?: string) => {
     const name = names.resolve(spelling);
     if (name.kind !== "unknown") return;
     known ??= allNames(names.directory);
@@ -35,7 +35,8 @@ export function unknownNames(config: Config, rules: Rules, names: Names): Proble
     const hint = suggestions++ < MOST_SUGGESTIONS ? didYouMean(text, known, text.length > 4 ? 2 : 1) : "";
     findings.warn(
       line(),
-      `${quote(text)} is neither a login nor a profile in the directory.${hint || (/[,;]/.test(text) ? ' Separate names with "|".' : "")}`,
+      `${quote(text)} is neither a login nor a profile in the directory.${hint || (/[,;]/.test(text) ? '  Separate names with "|".' : "")}`,
+      column,
     );
   };
   const inConfig = new Findings(config.file);
@@ -44,7 +45,7 @@ export function unknownNames(config: Config, rules: Rules, names: Names): Proble
   const inRules = new Findings(rules.all[0]?.file ?? "");
   for (const { grants, line } of rules.all) {
     for (const [name, ...rest] of grants)
-      if (typeof name === "string" && rest.length === 0) check(name, () => line, inRules);
+      if (typeof name === "string" && rest.length === 0) check(name, () => line, inRules, "Grant");
   }
   return [...inConfig.all(), ...inRules.all()];
 }

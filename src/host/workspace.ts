@@ -1,8 +1,11 @@
 import { EventEmitter } from "node:events";
 import type { DocumentRecord } from "../input/document-record.js";
 import { LoadError } from "../input/problems.js";
+import type { Rules } from "../rights/rules.js";
+import type { Death } from "../sandbox/sandbox-process.js";
 import type { Log } from "./api.js";
 import { type Built, build, buildFrom, type Done, type Start } from "./build.js";
+import type { Builder } from "./compare.js";
 import type { ExitChoice } from "./exit-groups.js";
 import type { LoadedSet } from "./loaded-set.js";
 import { Loader } from "./loader.js";
@@ -11,7 +14,7 @@ import type { Reloader } from "./reloader.js";
 
 interface Events {
   /** A sandbox process ended without being told to. */
-  death: [];
+  death: [death: Death];
   reload: [set: LoadedSet];
   /** Once for each distinct error. */
   reloadError: [error: LoadError];
@@ -51,7 +54,7 @@ export class Workspace extends EventEmitter<Events> {
       config,
       (death) => {
         logDeath(options.log, death);
-        this.emit("death");
+        this.emit("death", death);
       },
       options,
     );
@@ -80,6 +83,14 @@ export class Workspace extends EventEmitter<Events> {
   /** Runs the exits on lists that the caller has made. `startOn` must not throw. */
   buildFrom(startOn: (set: LoadedSet) => Start, done: Done): void {
     this.#track(done, (set, tracked) => buildFrom(set, startOn(set), tracked));
+  }
+
+  /** Builds with other rules, to see what they would do. */
+  withRules(rules: Rules): Builder {
+    return {
+      set: this.set,
+      build: (record, now, done) => this.#track(done, (set, tracked) => build({ ...set, rules }, record, now, tracked)),
+    };
   }
 
   buildOne(record: DocumentRecord, now = Date.now()): Promise<Built> {

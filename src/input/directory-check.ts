@@ -44,6 +44,13 @@ function byKey<T>(
   return known;
 }
 
+const NONE: string[] = [];
+
+/** In an array of just that size: one that has grown holds spare room, which 200,000 users make count. */
+function distinct(names: readonly string[]): string[] {
+  return names.length === 0 ? NONE : [...new Set(names)].slice();
+}
+
 function linkParents(profiles: Map<string, Placed<Profile>>, findings: Findings): void {
   for (const { item, line } of profiles.values()) {
     if (item.parent === null) continue;
@@ -101,20 +108,22 @@ export function assembleDirectory(
         return known?.item.login ?? [];
       });
     user.superior = user.superior === null ? null : (logins([user.superior], "superior")[0] ?? null);
-    user.agents = [...new Set(logins(user.agents, "agent"))];
+    user.agents = distinct(logins(user.agents, "agent"));
     const spelled = user.profiles.map((name) => {
       const profile = profiles.get(nameKey(name)) ?? { item: { name, parent: null, attributes: {} }, line };
       profiles.set(nameKey(name), profile);
       return profile.item.name;
     });
-    user.profiles = [...new Set(spelled)];
-    user.aliases = user.aliases.filter((alias) => {
-      const holder = aliases.get(nameKey(alias));
-      if (holder !== undefined && holder !== user.login)
-        findings.error(line, `The alias ${quote(alias)} belongs to ${quote(holder)} already. Give it to one user.`);
-      aliases.set(nameKey(alias), holder ?? user.login);
-      return holder === undefined;
-    });
+    user.profiles = distinct(spelled);
+    user.aliases = distinct(
+      user.aliases.filter((alias) => {
+        const holder = aliases.get(nameKey(alias));
+        if (holder !== undefined && holder !== user.login)
+          findings.error(line, `The alias ${quote(alias)} belongs to ${quote(holder)} already. Give it to one user.`);
+        aliases.set(nameKey(alias), holder ?? user.login);
+        return holder === undefined;
+      }),
+    );
     settleAbsence(placed, read.notation, findings);
   }
   linkParents(profiles, findings);

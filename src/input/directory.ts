@@ -103,10 +103,10 @@ class Collector {
       lastName: data.lastName ?? "",
       email: data.email ?? "",
       status: data.status || "released",
-      profiles: data.profiles ?? [],
+      profiles: data.profiles?.slice() ?? [],
       superior: data.superior || null,
       aliases: data.aliases ?? [],
-      agents: data.agents ?? [],
+      agents: data.agents?.slice() ?? [],
       absence: absence.from || absence.until ? absence : null,
       attributes: attributesOf(data.attributes),
     };

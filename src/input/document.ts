@@ -1,3 +1,4 @@
+import * as z from "zod/mini";
 import type { Document, FieldLayout, FieldType, FieldValue } from "../rights/document.js";
 import { LIMITS, megabytes } from "../rights/limits.js";
 import { fieldKey, nameKey, quote } from "../rights/list.js";
@@ -10,7 +11,23 @@ import { TOO_LARGE } from "./lines.js";
 import { didYouMean } from "./problems.js";
 import { isName, isRecord, NAME_RULE } from "./schema.js";
 
-export const DOCUMENT_KEYS = ["id", "fileType", "owner", "currentUser", "forwardTo", "fields"];
+const nameOrNumber = z.union([z.string(), z.number()], "must be text");
+
+/** The outline of a document, which is what the service checks and describes. `DocumentChecker` judges the content. */
+export const documentSchema = z.object({
+  id: nameOrNumber,
+  fileType: z.string(),
+  owner: z.nullish(nameOrNumber).check(z.describe("Joins the workflow list.")),
+  currentUser: z.nullish(nameOrNumber).check(z.describe("What exits see as context.currentUser.")),
+  forwardTo: z
+    .nullish(z.union([nameOrNumber, z.array(nameOrNumber)], "must be a list of names"))
+    .check(z.describe("The logins and profiles that the document now goes to.")),
+  fields: z
+    .nullish(z.record(z.string(), z.unknown()))
+    .check(z.describe("Its fields, with the three rights fields as last stored.")),
+});
+
+export const DOCUMENT_KEYS = Object.keys(documentSchema.shape);
 const REMEMBERED_LAYOUTS = 64;
 
 interface TypedLayout extends FieldLayout {

@@ -5,6 +5,8 @@ export interface Problem {
   severity: "error" | "warning";
   file: string;
   line?: number;
+  /** In a table, the name of the column. */
+  column?: string;
   message: string;
 }
 
@@ -27,7 +29,7 @@ export class LoadError extends Error {
   }
 }
 
-export function isError({ severity }: Problem): boolean {
+export function isError({ severity }: Pick<Problem, "severity">): boolean {
   return severity === "error";
 }
 
@@ -59,12 +61,12 @@ export class Findings {
 
   constructor(readonly file: string) {}
 
-  error(line: number | undefined, message: string): void {
-    this.#add("error", line, message);
+  error(line: number | undefined, message: string, column?: string): void {
+    this.#add("error", line, message, column);
   }
 
-  warn(line: number | undefined, message: string): void {
-    this.#add("warning", line, message);
+  warn(line: number | undefined, message: string, column?: string): void {
+    this.#add("warning", line, message, column);
   }
 
   /** By line. */
@@ -79,8 +81,9 @@ export class Findings {
     return problems;
   }
 
-  #add(severity: Problem["severity"], line: number | undefined, message: string): void {
-    if (++this.#counts[severity] <= MOST_OF_A_KIND) this.#problems.push(problemAt(severity, this.file, line, message));
+  #add(severity: Problem["severity"], line: number | undefined, message: string, column: string | undefined): void {
+    if (++this.#counts[severity] <= MOST_OF_A_KIND)
+      this.#problems.push({ ...problemAt(severity, this.file, line, message), ...(column && { column }) });
   }
 }
 

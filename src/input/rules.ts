@@ -59,7 +59,7 @@ export function ruleTableFromData(data: unknown, file: string): RuleTable {
   const columns = nameColumns(keys, TABLE, file, 1);
   const cellOf = (value: unknown) => (Array.isArray(value) ? value.join("|") : `${value ?? ""}`).trim();
   const rows = data.map((row, index) => ({ line: index + 2, cells: keys.map((key) => cellOf(row[key])) }));
-  return { header: { line: 1, delimiter: ";", columns, titles: [] }, rows };
+  return { header: { line: 1, delimiter: ";", columns, cells: keys, titles: [] }, rows };
 }
 
 function warnOfHeader({ line, columns, titles }: Header, findings: Findings): void {
@@ -132,7 +132,7 @@ export function parseRules(
         return parse(cell);
       } catch (error) {
         if (!(error instanceof CellFault)) throw error;
-        findings.error(line, `Column ${quote(label)}, cell ${quote(cell)}: ${error.message}.`);
+        findings.error(line, `Column ${quote(label)}, cell ${quote(cell)}: ${error.message}.`, label);
         return undefined;
       }
     };
@@ -147,14 +147,15 @@ export function parseRules(
         findings[condition.negated ? "error" : "warn"](
           line,
           `Column ${quote(label)}: ${quote(condition.cell)} is read as one text. ${advice}. If it is meant, put a backslash into it.`,
+          label,
         );
       for (const test of label === "FileType" ? (condition?.tests ?? []) : []) {
         const name = test.kind === "equals" ? `${test.keys[0]}` : undefined;
         if (name === undefined || fileTypes.includes(name)) continue;
         const message = `${quote(name)} is not one of the fileTypes.${didYouMean(name, config.fileTypes)}`;
         // A misspelt exception would let the rule hold for the very type that it is to leave out.
-        if (condition?.negated) findings.error(line, message);
-        else findings.warn(line, message);
+        if (condition?.negated) findings.error(line, message, label);
+        else findings.warn(line, message, label);
       }
       return condition ?? [];
     });
@@ -162,7 +163,11 @@ export function parseRules(
       read(label, (cell) => validity(cell, notation)),
     );
     if (validFrom && validUntil && validFrom > validUntil)
-      findings.error(line, `ValidUntil (${validUntil}) is before ValidFrom (${validFrom}). Swap the two.`);
+      findings.error(
+        line,
+        `ValidUntil (${validUntil}) is before ValidFrom (${validFrom}). Swap the two.`,
+        "ValidUntil",
+      );
     all.push({
       file,
       line,

@@ -14,6 +14,8 @@ export interface Header {
   delimiter: string;
   /** A column of the kind in its own spelling, any other as written, and `""` for one without a name. */
   columns: string[];
+  /** As they are written. */
+  cells: string[];
   /** The rows above it. */
   titles: Row[];
 }
@@ -68,6 +70,7 @@ function findHeader(lines: readonly (string | null)[], kind: TableKind, file: st
     line: best.row.line,
     delimiter: best.delimiter,
     titles: best.titles,
+    cells: best.row.cells,
     columns: nameColumns(best.row.cells, kind, file, best.row.line),
   };
 }

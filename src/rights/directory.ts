@@ -79,12 +79,14 @@ export function packDirectory(users: readonly User[], profiles: readonly Profile
   const children = new Map<string, string[]>(profiles.map(({ name }) => [name, []]));
   for (const user of users) for (const name of user.profiles) members.get(name)?.push(user.login);
   for (const { name, parent } of profiles) if (parent !== null) children.get(parent)?.push(name);
-  const lists = (map: Map<string, string[]>) =>
-    packTable([...map].map(([name, all]) => [nameKey(name), all.join("\t")]));
+  const lists = (map: Map<string, string[]>) => packTable([...map], ([name, all]) => [nameKey(name), all.join("\t")]);
   return {
-    users: packTable(users.map((user) => [nameKey(user.login), packUser(user)])),
-    aliases: packTable(users.flatMap(({ aliases, login }) => aliases.map((alias) => [nameKey(alias), login] as const))),
-    profiles: packTable(profiles.map((p) => [nameKey(p.name), `${p.name}\t${JSON.stringify(p)}`])),
+    users: packTable(users, (user) => [nameKey(user.login), packUser(user)]),
+    aliases: packTable(
+      users.flatMap(({ aliases, login }) => aliases.map((alias) => [nameKey(alias), login] as const)),
+      (entry) => entry,
+    ),
+    profiles: packTable(profiles, (p) => [nameKey(p.name), `${p.name}\t${JSON.stringify(p)}`]),
     members: lists(members),
     children: lists(children),
   };
@@ -154,6 +156,16 @@ export class Directory {
     const names: string[] = [];
     for (let at = nextValue(profiles, -1); at >= 0; at = nextValue(profiles, at))
       names.push(nameAt(profiles, at) ?? "");
+    return names;
+  }
+
+  /** The first few logins or profiles whose key starts so. */
+  namesStartingWith(kind: "user" | "profile", start: string, most: number): string[] {
+    const table = kind === "user" ? this.packed.users : this.packed.profiles;
+    const names: string[] = [];
+    for (let line = 0; line < table.lines.length && names.length < most; line = table.lines.indexOf("\n", line) + 1) {
+      if (table.lines.startsWith(start, line)) names.push(nameAt(table, table.lines.indexOf("\t", line) + 1) ?? "");
+    }
     return names;
   }
 

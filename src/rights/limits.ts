@@ -5,6 +5,7 @@ export const LIMITS = {
   documentBytes: 8 * MB,
   documentDepth: 32,
   sourceBytes: 2 * MB,
+  requestBytes: 32 * MB,
   bundleBytes: 20 * MB,
   bundleFiles: 500,
   listChars: MB,

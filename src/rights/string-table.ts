@@ -12,6 +12,7 @@ export interface StringTable {
 const DIGITS = 5;
 const ZERO = 48;
 const TAB = 9;
+const PIECE = 2048;
 
 function hash(key: string): number {
   let value = 0x811c9dc5;
@@ -20,22 +21,33 @@ function hash(key: string): number {
 }
 
 /** Keys must be distinct and hold no tab or line feed; values hold no line feed. */
-export function packTable(entries: readonly (readonly [key: string, value: string])[]): StringTable {
-  const size = 2 ** Math.ceil(Math.log2(entries.length * 2 + 1));
-  const offsets = new Uint32Array(size);
+export function packTable<T>(
+  items: readonly T[],
+  entryOf: (item: T) => readonly [key: string, value: string],
+): StringTable {
+  const size = 2 ** Math.ceil(Math.log2(items.length * 2 + 1));
+  const digits = new Uint8Array(size * DIGITS).fill(ZERO);
+  const taken = new Uint8Array(size);
   let offset = 0;
-  const lines = entries.map(([key, value]) => {
+  const lineOf = (item: T) => {
+    const [key, value] = entryOf(item);
     let slot = hash(key) & (size - 1);
-    while (offsets[slot] !== 0) slot = (slot + 1) & (size - 1);
-    offsets[slot] = offset + 1;
+    while (taken[slot] === 1) slot = (slot + 1) & (size - 1);
+    taken[slot] = 1;
+    for (let digit = 0; digit < DIGITS; digit++)
+      digits[slot * DIGITS + digit] = ZERO + (((offset + 1) >>> (6 * (DIGITS - 1 - digit))) & 63);
     offset += key.length + value.length + 2;
     return `${key}\t${value}\n`;
-  });
-  const slots = Array.from(offsets, (at) => {
-    const digit = (shift: number) => ZERO + ((at >>> shift) & 63);
-    return String.fromCharCode(digit(24), digit(18), digit(12), digit(6), digit(0));
-  });
-  return { lines: lines.join(""), slots: slots.join("") };
+  };
+  const lines = inPieces(items.length, (from, to) => items.slice(from, to).map(lineOf).join(""));
+  return { lines, slots: inPieces(digits.length, (from, to) => String.fromCharCode(...digits.subarray(from, to))) };
+}
+
+/** Joining piece by piece frees the small strings of a large table as it goes. */
+function inPieces(length: number, piece: (from: number, to: number) => string): string {
+  return Array.from({ length: Math.ceil(length / PIECE) }, (_, index) =>
+    piece(index * PIECE, (index + 1) * PIECE),
+  ).join("");
 }
 
 /** The offset in `lines` at which the key's value starts, or -1. */

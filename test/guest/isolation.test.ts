@@ -1,5 +1,7 @@
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
+import { gacl } from "../support/cli.js";
+import { workspaceWith } from "../support/files.js";
 import { afterHook, bothModes, hostWith, invoice, memoryLog } from "../support/hosts.js";
 
 /** Objects that outlive a call in a warm context, by name or by a detour, and some that do not. */
@@ -207,6 +209,11 @@ function exitOf(write, trials) {
 }
 
 const TRIALS = Number(process.env.ISOLATION_TRIALS ?? 30);
+
+test("an exit that fails is not reported as one that needs a fresh context", async () => {
+  const { stdout } = await gacl(workspaceWith({ "userexits/a.js": afterHook('throw new Error("no");') }), ["check"]);
+  expect(stdout).toMatch(/a\.js +after\n/);
+});
 
 test.each(WRITES.map((write, seed) => [write, seed]))(
   "generated exits that do %s leave and find no state, and act alike in both modes",

@@ -18,6 +18,21 @@ cp -r "$root/examples" "$root/userexits" .
 npx gacl build examples/workspace/documents.json --config examples/workspace/gacl.config.json | grep "4 built, 0 failed"
 node examples/embed.js | grep "INV-1 opens for: jobuser, Accounting_1000, keller, vogel"
 
+npx gacl bundle keygen --out partner >/dev/null
+npx gacl bundle pack examples/four-eyes --key partner.key --out four-eyes.gaclbundle | grep "3 passed"
+npx gacl bundle install four-eyes.gaclbundle --trust partner.pub --yes --config new/gacl.config.json | grep Installed
+
+node_modules/.bin/gacl serve --port 0 --config new/gacl.config.json 2>serve.log &
+server=$!
+trap 'kill "$server" 2>/dev/null || true; rm -rf "$scratch"' EXIT
+for _ in $(seq 100); do grep -q '"url"' serve.log && break || sleep 0.2; done
+node --input-type=module - "$(grep -o -m1 'http://127[0-9.:]*' serve.log | head -n 1)" <<'JS'
+for (const path of ["/", "/console/main.js", "/console/main.css", "/console/rules", "/v1/status"]) {
+  if (!(await fetch(process.argv[2] + path)).ok) throw new Error(`${path} is not served.`);
+}
+JS
+kill "$server" && wait "$server"
+
 cat >consumer.ts <<'TS'
 import { createHost } from "gacl-host";
 export { runExit } from "gacl-host/testing";

@@ -53,6 +53,7 @@ export function boot(...given: Parameters<typeof setUp>): Entry {
     const exit = exits[call.input.exit] as Registered;
     if (exit.obstacle !== "") return stringify({ slow: exit.obstacle });
     if (exit.sharesClass) call.rightsClass = sharedClass;
+    call.isWarm = true;
     tripped.reason = "";
     helpers.caught = false;
     // Clears `RegExp.$1` and its kin.
@@ -62,8 +63,8 @@ export function boot(...given: Parameters<typeof setUp>): Entry {
     helpers.held = undefined;
     setCurrent(undefined);
     const slow = tripped.reason || (helpers.caught || call.caught ? "it catches an exception" : "");
-    // A failure is always run again in a fresh context, which words it and finds its line.
+
     // No `toJSON` can have been added here, so the built-in will do.
-    return stringify(slow !== "" || "failure" in output ? { slow } : output);
+    return stringify(slow !== "" ? { slow } : output);
   };
 }

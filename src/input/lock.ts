@@ -2,10 +2,9 @@ import { mkdirSync, readdirSync, renameSync, rmdirSync, rmSync, statSync, writeF
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { FileRef } from "../input/config.js";
-import { codeOf, refuseFile } from "../input/files.js";
-import { refuse } from "../input/problems.js";
-import { inFolder } from "./state.js";
+import type { FileRef } from "./config.js";
+import { codeOf, refuseFile } from "./files.js";
+import { refuse } from "./problems.js";
 
 /** The lock is held for a few writes. One that is older was left by a process on another machine that died. */
 const STALE_MS = 20_000;
@@ -55,19 +54,18 @@ function tryLock(lock: string, holder: string): boolean {
   return false;
 }
 
-/** Runs `change` while no other command changes the bundles of this folder. */
-export async function withLock<T>(exits: FileRef, change: () => T): Promise<T> {
-  const { path, file } = inFolder(exits, ".bundles.lock");
+/** Runs `change` while no other process holds the lock of that path. */
+export async function withLock<T>({ path, file }: FileRef, change: () => T): Promise<T> {
   const holder = `${process.pid}@${HOST}`;
   const deadline = Date.now() + WAIT_MS;
   try {
     while (!tryLock(path, holder)) {
       if (Date.now() > deadline)
-        refuse(file, undefined, "Another command is changing the bundles. If none is, delete this folder.");
+        refuse(file, undefined, "Another process is changing the files here. If none is, delete this folder.");
       await sleep(25);
     }
   } catch (error) {
-    refuseFile(exits.file, error);
+    refuseFile(file, error);
   }
   try {
     return change();

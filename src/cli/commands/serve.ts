@@ -1,0 +1,60 @@
+import type { AddressInfo } from "node:net";
+import { Workspace } from "../../host/workspace.js";
+import { codeOf } from "../../input/files.js";
+import { messageOf } from "../../input/problems.js";
+import { isLoopback } from "../../server/access.js";
+import { createApp } from "../../server/app.js";
+import type { CommonOptions, Status } from "../common.js";
+import { stderrLog } from "../logger.js";
+import { UsageError } from "../problems.js";
+
+/** After this long, a client that is still sending or reading no longer holds up a shutdown. */
+const DRAIN_MS = 25_000;
+
+function tokenIn(name: string): string | undefined {
+  const token = process.env[name]?.trim();
+  if (token && !/^[!-~]+$/.test(token))
+    throw new UsageError(
+      `${name} must be printable ASCII without spaces, to fit in a header. "openssl rand -hex 32" makes one.`,
+    );
+  return token || undefined;
+}
+
+export async function run({
+  config,
+  logLevel,
+  host,
+  port,
+  maxQueue,
+}: CommonOptions & { host: string; port: number; maxQueue: number }): Promise<Status> {
+  const tokens = { token: tokenIn("GACL_TOKEN"), adminToken: tokenIn("GACL_ADMIN_TOKEN") };
+  if (!tokens.token && !isLoopback(host))
+    throw new UsageError(
+      `Listening on "${host}" would open the service to the network. Set GACL_TOKEN, or leave out --host.`,
+    );
+  if (tokens.token && tokens.token === tokens.adminToken)
+    throw new UsageError(
+      "GACL_ADMIN_TOKEN is the same as GACL_TOKEN, so every caller could change the rules. Give it its own value.",
+    );
+  const stopped = new Promise<string>((resolve) => process.once("SIGTERM", resolve).once("SIGINT", resolve));
+  const log = stderrLog(logLevel, true);
+  const workspace = await Workspace.open(config, { log, logBuilds: false, watch: "production" });
+  try {
+    const app = createApp(workspace, { tokens, log, maxQueue });
+    await app.listen({ host, port }).catch((error: unknown) => {
+      throw new UsageError(
+        codeOf(error) === "EADDRINUSE"
+          ? `Port ${port} is in use. Choose another with --port.`
+          : `Cannot listen on ${host}:${port}: ${messageOf(error)}`,
+      );
+    });
+    const url = `http://${host.includes(":") ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`;
+    log.info({ url, revision: workspace.set.revision }, `Listening. The console is at ${url}/`);
+    log.info({ signal: await stopped }, "Finishing what is in flight");
+    setTimeout(() => app.server.closeAllConnections(), DRAIN_MS).unref();
+    await app.close();
+    return 0;
+  } finally {
+    await workspace.close();
+  }
+}

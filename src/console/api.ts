@@ -1,0 +1,81 @@
+import { useEffect, useState } from "preact/hooks";
+
+export class ApiError extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export interface Upload {
+  name: string;
+  base64: string;
+}
+
+/** Paths are relative, so that the console also works behind a proxy's prefix. */
+export async function api<T>(
+  path: string,
+  body?: unknown,
+  options: { method?: string; token?: string; signal?: AbortSignal } = {},
+): Promise<T> {
+  const token = options.token ?? sessionStorage.getItem("token");
+  const response = await fetch(`console/${path}`, {
+    method: options.method ?? (body === undefined ? "GET" : "POST"),
+    headers: {
+      ...(body !== undefined && { "content-type": "application/json" }),
+      ...(token && { authorization: `Bearer ${token.replace(/[^!-~]/g, "")}` }),
+    },
+    body: body === undefined ? null : JSON.stringify(body),
+    signal: options.signal ?? null,
+    cache: "no-store",
+  });
+  const answer = await response.json().catch(() => undefined);
+  if (!response.ok)
+    throw new ApiError(response.status, answer?.error?.message ?? `${response.status} ${response.statusText}`);
+  return answer;
+}
+
+export function uploadOf(content: Blob, name: string): Promise<Upload> {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve({ name, base64: `${reader.result}`.split(",")[1] ?? "" });
+    reader.onerror = () => reject(reader.error);
+    reader.readAsDataURL(content);
+  });
+}
+
+export interface Answer<T> {
+  value?: T | undefined;
+  error?: Error;
+  /** The inputs have changed since. The old value stays, so that the page does not flicker. */
+  isPending: boolean;
+}
+
+/** Asks the service once the inputs have rested for a moment, and drops an answer that newer inputs have overtaken. */
+export function useAnswer<T>(
+  ask: (signal: AbortSignal) => Promise<T> | undefined,
+  inputs: readonly unknown[],
+  delayMs: number,
+): Answer<T> {
+  const [answer, setAnswer] = useState<Omit<Answer<T>, "isPending"> & { inputs: readonly unknown[] }>({ inputs: [] });
+  useEffect(() => {
+    const aborter = new AbortController();
+    const settle = (outcome: { value: T | undefined } | { error: Error }) =>
+      aborter.signal.aborted || setAnswer({ ...outcome, inputs });
+    const timer = setTimeout(
+      () =>
+        Promise.resolve(ask(aborter.signal)).then(
+          (value) => settle({ value }),
+          (error: Error) => settle({ error }),
+        ),
+      delayMs,
+    );
+    return () => {
+      clearTimeout(timer);
+      aborter.abort();
+    };
+  }, inputs);
+  return { ...answer, isPending: inputs.some((input, index) => input !== answer.inputs[index]) };
+}

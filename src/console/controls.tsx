@@ -1,0 +1,62 @@
+import type { ComponentChildren } from "preact";
+import { useState } from "preact/hooks";
+import { type Upload, uploadOf } from "./api.js";
+import { useTexts } from "./texts.js";
+
+export function Notice({ tone, children }: { tone: "good" | "bad" | "note"; children: ComponentChildren }) {
+  return (
+    <div class={`notice ${tone}`} role={tone === "bad" ? "alert" : "status"}>
+      {children}
+    </div>
+  );
+}
+
+export function Place({ file, line }: { file?: string | undefined; line?: number | undefined }) {
+  return file === undefined ? null : <code>{line === undefined ? file : `${file}:${line}`}</code>;
+}
+
+export function FileButton({ label, onUpload }: { label: string; onUpload(upload: Upload): void }) {
+  const read = async (input: HTMLInputElement) => {
+    const file = input.files?.[0];
+    if (file) onUpload(await uploadOf(file, file.name));
+    // The same file may be chosen again, after it was edited.
+    input.value = "";
+  };
+  return (
+    <label class="button">
+      {label}
+      <input type="file" class="unseen" onChange={(event) => read(event.currentTarget)} />
+    </label>
+  );
+}
+
+/** A box for the name of a new field or column. */
+export function AddName({ label, onAdd }: { label: string; onAdd(name: string): void }) {
+  const t = useTexts();
+  const [name, setName] = useState("");
+  const submit = (event: Event) => {
+    event.preventDefault();
+    if (name.trim() !== "") onAdd(name.trim());
+    setName("");
+  };
+  return (
+    <form class="bar" onSubmit={submit}>
+      <input
+        aria-label={label}
+        placeholder={label}
+        value={name}
+        onInput={(event) => setName(event.currentTarget.value)}
+      />
+      <button type="submit">{t.add}</button>
+    </form>
+  );
+}
+
+export function RemoveButton({ what, onClick }: { what: string; onClick(): void }) {
+  const label = useTexts().remove(what);
+  return (
+    <button type="button" class="remove" aria-label={label} title={label} onClick={onClick}>
+      ×
+    </button>
+  );
+}

@@ -1,0 +1,131 @@
+import { useId } from "preact/hooks";
+import type { Overview, PlainDocument } from "../server/console-api.js";
+import { AddName, RemoveButton } from "./controls.js";
+import { NameInput } from "./name-input.js";
+import { useTexts } from "./texts.js";
+
+/** A document while it is edited. A number that is being typed stays text, with the note that it was a number. */
+export interface Edited extends Omit<PlainDocument, "forwardTo"> {
+  forwardTo: string;
+  numbers: string[];
+}
+
+export function edited({ forwardTo, ...document }: PlainDocument): Edited {
+  return {
+    ...document,
+    forwardTo: forwardTo.join("|"),
+    numbers: Object.keys(document.fields).filter((name) => typeof document.fields[name] === "number"),
+  };
+}
+
+export function finished({ forwardTo, numbers, fields, ...head }: Edited): PlainDocument {
+  const isNumber = (name: string, value: unknown) =>
+    numbers.includes(name) && `${Number(value)}` === value && !/^\d{1,3}\.\d{3}$/.test(`${value}`);
+  return {
+    ...head,
+    forwardTo: forwardTo.split("|").filter((name) => name.trim() !== ""),
+    fields: Object.fromEntries(
+      Object.entries(fields).map(([name, value]) => [name, isNumber(name, value) ? Number(value) : value]),
+    ),
+  };
+}
+
+function Field({
+  name,
+  value,
+  onValue,
+  onRemove,
+}: {
+  name: string;
+  value: unknown;
+  onValue(value: unknown): void;
+  onRemove(): void;
+}) {
+  const id = useId();
+  const text = `${value ?? ""}`;
+  return (
+    <div class="field">
+      <label for={id}>{name}</label>
+      {typeof value === "boolean" ? (
+        <input id={id} type="checkbox" checked={value} onChange={(event) => onValue(event.currentTarget.checked)} />
+      ) : (
+        <textarea
+          id={id}
+          rows={Math.min(text.split("\n").length, 6)}
+          spellcheck={false}
+          value={text}
+          onInput={(event) => onValue(event.currentTarget.value)}
+        />
+      )}
+      <RemoveButton what={name} onClick={onRemove} />
+    </div>
+  );
+}
+
+export function DocumentForm({
+  document,
+  onChange,
+  overview,
+}: {
+  document: Edited;
+  onChange(document: Edited): void;
+  overview: Overview;
+}) {
+  const t = useTexts();
+  const id = useId();
+  const change = (part: Partial<Edited>) => onChange({ ...document, ...part });
+  const setField = (name: string, value: unknown) => change({ fields: { ...document.fields, [name]: value } });
+  const stored = Object.values(overview.rightsFields).map((name) => name.toLowerCase());
+  const fields = (areStored: boolean) =>
+    Object.entries(document.fields)
+      .filter(([name]) => stored.includes(name.toLowerCase()) === areStored)
+      .map(([name, value]) => (
+        <Field
+          key={name}
+          name={name}
+          value={areStored ? `${value}`.replace(/^\r\n|\r\n$/g, "") : value}
+          onValue={(next) => setField(name, next)}
+          onRemove={() =>
+            change({ fields: Object.fromEntries(Object.entries(document.fields).filter(([other]) => other !== name)) })
+          }
+        />
+      ));
+  return (
+    <>
+      <div class="pairs">
+        <label>
+          {t.id}
+          <input value={document.id} onInput={(event) => change({ id: event.currentTarget.value })} />
+        </label>
+        <label>
+          {t.fileType}
+          <select value={document.fileType} onChange={(event) => change({ fileType: event.currentTarget.value })}>
+            {overview.fileTypes.map((fileType) => (
+              <option key={fileType}>{fileType}</option>
+            ))}
+          </select>
+        </label>
+        {(["owner", "currentUser", "forwardTo"] as const).map((key) => (
+          <div key={key} class={key === "forwardTo" ? "wide" : undefined}>
+            <label for={id + key}>{t[key]}</label>
+            <NameInput
+              value={document[key]}
+              onValue={(value) => change({ [key]: value })}
+              usersOnly={key !== "forwardTo"}
+              attributes={{ id: id + key }}
+            />
+          </div>
+        ))}
+      </div>
+      <h3>{t.fields}</h3>
+      {fields(false)}
+      <AddName label={t.newField} onAdd={(name) => Object.hasOwn(document.fields, name) || setField(name, "")} />
+      {fields(true).length > 0 && (
+        <details>
+          <summary>{t.storedRights}</summary>
+          {fields(true)}
+        </details>
+      )}
+    </>
+  );
+}

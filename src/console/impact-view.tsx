@@ -1,0 +1,93 @@
+import { useState } from "preact/hooks";
+import type { ImpactReport, PersonTally, RuleGrid } from "../server/console-api.js";
+import { api, type Upload, useAnswer } from "./api.js";
+import { FileButton, Notice } from "./controls.js";
+import { useTexts } from "./texts.js";
+
+const MOST_PEOPLE = 100;
+
+function People({ title, tone, tallies }: { title: string; tone: string; tallies: PersonTally[] }) {
+  const t = useTexts();
+  return (
+    <section aria-label={title}>
+      <h3>
+        {title} <span class={`tag ${tallies.length > 0 ? tone : ""}`}>{tallies.length.toLocaleString(t.locale)}</span>
+      </h3>
+      <table>
+        <tbody>
+          {tallies.slice(0, MOST_PEOPLE).map(({ login, documents, via, sample }) => (
+            <tr key={login}>
+              <th scope="row">{login}</th>
+              <td class="tight">{t.documents(documents)}</td>
+              <td>{via.join(", ")}</td>
+              <td class="soft">{sample.join(", ")}</td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+      {tallies.length > MOST_PEOPLE && <p class="soft">{t.more(tallies.length - MOST_PEOPLE)}</p>}
+    </section>
+  );
+}
+
+/** `state` says whether the table, as it is now, is known to be free of errors. */
+export function ImpactView({
+  grid,
+  state,
+  revision,
+}: {
+  grid: RuleGrid;
+  state: "sound" | "broken" | "unchecked";
+  revision: string;
+}) {
+  const t = useTexts();
+  const [documents, setDocuments] = useState<Upload>();
+  const {
+    value: report,
+    error,
+    isPending,
+  } = useAnswer(
+    (signal) =>
+      documents && state === "sound"
+        ? api<ImpactReport>("rules/preview", { ...grid, documents }, { signal })
+        : undefined,
+    [grid, documents, state, revision],
+    300,
+  );
+  const hint = !documents
+    ? t.impactHint
+    : state === "broken"
+      ? t.fixFirst
+      : isPending || state === "unchecked"
+        ? t.working
+        : report && t.changed(report.changed, report.documents);
+  return (
+    <section class="card" aria-busy={Boolean(documents) && isPending}>
+      <div class="bar">
+        <h2>{t.impact}</h2>
+        <span class="soft">{documents?.name}</span>
+        <FileButton label={t.uploadDocuments} onUpload={setDocuments} />
+      </div>
+      <p class="soft" role="status">
+        {hint}
+      </p>
+      {error && <Notice tone="bad">{error.message}</Notice>}
+      {report && (
+        <div class="halves">
+          <People title={t.gains} tone="good" tallies={report.gains} />
+          <People title={t.losses} tone="bad" tallies={report.losses} />
+        </div>
+      )}
+      {report?.failed.map(({ error: message, documents: count, sample }) => (
+        <Notice key={message} tone="bad">
+          {t.wouldFail}: {t.documents(count)} ({sample.join(", ")}). {message}
+        </Notice>
+      ))}
+      {report?.warnings.slice(0, 5).map(({ warning, documents: count }) => (
+        <Notice key={warning} tone="note">
+          {t.documents(count)}: {warning}
+        </Notice>
+      ))}
+    </section>
+  );
+}

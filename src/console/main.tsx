@@ -1,0 +1,134 @@
+import { render } from "preact";
+import { useEffect, useState } from "preact/hooks";
+import type { Overview } from "../server/console-api.js";
+import { ApiError, api } from "./api.js";
+import { Notice } from "./controls.js";
+import { ExitsView } from "./exits-view.js";
+import { RulesView } from "./rules-view.js";
+import { LANGUAGES, TextsContext, useTexts } from "./texts.js";
+import { TryView } from "./try-view.js";
+
+const VIEWS = ["try", "rules", "exits"] as const;
+const POLL_MS = 1000;
+
+function useView(): (typeof VIEWS)[number] {
+  const [hash, setHash] = useState(location.hash);
+  useEffect(() => addEventListener("hashchange", () => setHash(location.hash)), []);
+  return VIEWS.find((view) => hash === `#${view}`) ?? "try";
+}
+
+/** Asks again every second, which is how a saved exit shows. A missing token stops that, until `tries` changes. */
+function useOverview(tries: number): { overview?: Overview; error?: Error } {
+  const [state, setState] = useState<{ overview?: Overview; error?: Error }>({});
+  useEffect(() => {
+    let timer: ReturnType<typeof setTimeout>;
+    const poll = async () => {
+      try {
+        setState({ overview: await api<Overview>("overview") });
+      } catch (error) {
+        setState((old) => ({ ...old, error: error as Error }));
+        if (error instanceof ApiError && error.status === 401) return;
+      }
+      timer = setTimeout(poll, POLL_MS);
+    };
+    void poll();
+    return () => clearTimeout(timer);
+  }, [tries]);
+  return state;
+}
+
+function SignIn({ isRetry, onToken }: { isRetry: boolean; onToken(): void }) {
+  const t = useTexts();
+  const submit = (event: Event & { currentTarget: HTMLFormElement }) => {
+    event.preventDefault();
+    sessionStorage.setItem("token", `${new FormData(event.currentTarget).get("token")}`);
+    onToken();
+  };
+  return (
+    <form class="card sign-in" onSubmit={submit}>
+      <h2>{t.tokenNeeded}</h2>
+      <div class="bar">
+        <input name="token" type="password" required autocomplete="off" aria-label={t.token} placeholder={t.token} />
+        <button type="submit" class="primary">
+          {t.signIn}
+        </button>
+      </div>
+      {isRetry && <Notice tone="bad">{t.tokenWrong}</Notice>}
+    </form>
+  );
+}
+
+function Console() {
+  const [language, setLanguage] = useState(
+    () =>
+      ((localStorage.getItem("language") ?? navigator.language).startsWith("de")
+        ? "de"
+        : "en") as keyof typeof LANGUAGES,
+  );
+  const [tries, setTries] = useState(0);
+  const [hasSeenRules, setSeenRules] = useState(false);
+  const { overview, error } = useOverview(tries);
+  const view = useView();
+  const t = LANGUAGES[language];
+  useEffect(() => {
+    document.documentElement.lang = language;
+    document.title = `${t.views[view]} · gacl-host`;
+    if (view === "rules") setSeenRules(true);
+  }, [language, view]);
+  const choose = (chosen: keyof typeof LANGUAGES) => {
+    localStorage.setItem("language", chosen);
+    setLanguage(chosen);
+  };
+  const needsToken = error instanceof ApiError && error.status === 401;
+  return (
+    <TextsContext.Provider value={t}>
+      <header>
+        <h1>
+          <img src="console/icon.svg" alt="" />
+          gacl-host
+        </h1>
+        <nav>
+          {VIEWS.map((name) => (
+            <a key={name} href={`#${name}`} aria-current={name === view ? "page" : undefined}>
+              {t.views[name]}
+            </a>
+          ))}
+        </nav>
+        {overview && (
+          <span class="soft">
+            {t.revision} <code>{overview.revision.slice(0, 8)}</code>
+          </span>
+        )}
+        <select
+          aria-label={t.language}
+          value={language}
+          onChange={(event) => choose(event.currentTarget.value as keyof typeof LANGUAGES)}
+        >
+          <option value="en">English</option>
+          <option value="de">Deutsch</option>
+        </select>
+      </header>
+      <main>
+        {needsToken && <SignIn isRetry={tries > 0} onToken={() => setTries(tries + 1)} />}
+        {error && !needsToken && <Notice tone="bad">{t.offline}</Notice>}
+        {overview?.lastReloadError && view !== "exits" && (
+          <Notice tone="bad">
+            {t.stale} <a href="#exits">{t.details}</a>
+          </Notice>
+        )}
+        {/* Views stay in the page while hidden, so that what was typed in them is kept. */}
+        {overview && (
+          <>
+            <div hidden={view !== "try"}>
+              <TryView overview={overview} />
+            </div>
+            <div hidden={view !== "rules"}>{hasSeenRules && <RulesView revision={overview.revision} />}</div>
+            {view === "exits" && <ExitsView overview={overview} />}
+          </>
+        )}
+      </main>
+    </TextsContext.Provider>
+  );
+}
+
+render(<Console />, document.getElementById("console") as HTMLElement);

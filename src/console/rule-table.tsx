@@ -1,0 +1,167 @@
+import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
+import type { GridProblem, RuleGrid } from "../server/console-api.js";
+import { RemoveButton } from "./controls.js";
+import { NameInput } from "./name-input.js";
+import { useTexts } from "./texts.js";
+
+/** Must match the height of a row in the style sheet. */
+const ROW_PX = 33;
+const ROWS_DRAWN = 48;
+const ROWS_ABOVE = 10;
+
+/** A cell to bring into view and focus. Each new object does so once. */
+export interface Target {
+  row: number;
+  column: number;
+}
+
+interface Props {
+  grid: RuleGrid;
+  /** The rows that pass the filter. */
+  shown: readonly number[];
+  numberOf(row: number): number;
+  problems: readonly GridProblem[];
+  target: Target | undefined;
+  onTarget(target: Target): void;
+  /** Undefined while the table is read-only. */
+  onChange: ((grid: RuleGrid) => void) | undefined;
+}
+
+/** Only the rows near the window are in the page, so the table's length does not slow it. */
+export function RuleTable({ grid, shown, numberOf, problems, target, onTarget, onChange }: Props) {
+  const t = useTexts();
+  const frame = useRef<HTMLDivElement>(null);
+  const reached = useRef<Target | undefined>(undefined);
+  const [top, setTop] = useState(0);
+  const { columns, rows } = grid;
+  const first = Math.max(0, Math.min(Math.floor(top / ROW_PX) - ROWS_ABOVE, shown.length - ROWS_DRAWN));
+  // From the first rows, and only when the columns change, so that they hold still while a cell is typed in.
+  const widths = useMemo(
+    () =>
+      columns.map(
+        (name, column) =>
+          4 +
+          Math.min(
+            30,
+            Math.max(
+              name === "Grant" ? 18 : 6,
+              name.length + 2,
+              ...rows.slice(0, 200).map((row) => row[column]?.length ?? 0),
+            ),
+          ),
+      ),
+    [columns],
+  );
+  const drawn = shown.slice(first, first + ROWS_DRAWN);
+
+  useLayoutEffect(() => {
+    const box = frame.current;
+    if (!box || !target || reached.current === target || !shown.includes(target.row)) return;
+    const input = box.querySelector<HTMLInputElement>(`[data-cell="${target.row}:${target.column}"]`);
+    if (input) {
+      reached.current = target;
+      input.focus();
+      input.scrollIntoView({ block: "nearest" });
+    } else {
+      box.scrollTop = (shown.indexOf(target.row) - 3) * ROW_PX;
+      setTop(box.scrollTop);
+    }
+  });
+
+  const move = (event: KeyboardEvent, row: number, column: number) => {
+    const step = { ArrowUp: -1, ArrowDown: 1, Enter: 1, PageUp: -10, PageDown: 10 }[event.key];
+    const next = step && shown[Math.max(0, Math.min(shown.indexOf(row) + step, shown.length - 1))];
+    if (!step || next === undefined) return;
+    event.preventDefault();
+    onTarget({ row: next, column });
+  };
+
+  const cell = (row: number, column: number, name: string) => {
+    const own = problems.filter((problem) => problem.row === row && (problem.column ?? "Grant") === name);
+    const onValue = (value: string) =>
+      onChange?.({ columns, rows: rows.with(row, (rows[row] ?? []).with(column, value)) });
+    // A box of one line would drop line breaks, which in a cell mean what "|" does.
+    const value = (rows[row]?.[column] ?? "").replaceAll("\n", name === "Comment" ? " " : "|");
+    const attributes = {
+      "data-cell": `${row}:${column}`,
+      "aria-label": `${name}, ${t.row} ${numberOf(row)}`,
+      "aria-invalid": own.some(({ severity }) => severity === "error"),
+      readOnly: !onChange,
+      title: own.map(({ message }) => message).join("\n"),
+    };
+    return (
+      <td
+        key={name}
+        class={own.find(({ severity }) => severity === "error")?.severity ?? own[0]?.severity}
+        onKeyDown={(event) => move(event, row, column)}
+      >
+        {name === "Grant" ? (
+          <NameInput value={value} onValue={onValue} attributes={attributes} />
+        ) : (
+          <input
+            {...attributes}
+            spellcheck={false}
+            value={value}
+            onInput={(event) => onValue(event.currentTarget.value)}
+          />
+        )}
+      </td>
+    );
+  };
+
+  const isUnused = (column: number) => columns[column] !== "Grant" && rows.every((row) => row[column] === "");
+  return (
+    <div class="grid" ref={frame} onScroll={(event) => setTop(event.currentTarget.scrollTop)}>
+      <table
+        aria-rowcount={shown.length + 1}
+        style={{ minWidth: `${widths.reduce((sum, width) => sum + width, 12) * 0.8}ch` }}
+      >
+        <thead>
+          <tr>
+            <th class="number">{t.row}</th>
+            {columns.map((name, column) => (
+              <th
+                key={name}
+                style={{ width: `${(92 * (widths[column] ?? 0)) / widths.reduce((sum, width) => sum + width)}%` }}
+              >
+                {name}
+                {onChange && isUnused(column) && (
+                  <RemoveButton
+                    what={name}
+                    onClick={() =>
+                      onChange({
+                        columns: columns.toSpliced(column, 1),
+                        rows: rows.map((row) => row.toSpliced(column, 1)),
+                      })
+                    }
+                  />
+                )}
+              </th>
+            ))}
+            {onChange && <td class="end" />}
+          </tr>
+        </thead>
+        <tbody>
+          <tr style={{ height: `${first * ROW_PX}px` }} />
+          {drawn.map((row, index) => (
+            <tr key={row} class="rule" aria-rowindex={first + index + 2}>
+              <th scope="row" class="number">
+                {numberOf(row)}
+              </th>
+              {columns.map((name, column) => cell(row, column, name))}
+              {onChange && (
+                <td class="end">
+                  <RemoveButton
+                    what={`${t.row} ${numberOf(row)}`}
+                    onClick={() => onChange({ columns, rows: rows.toSpliced(row, 1) })}
+                  />
+                </td>
+              )}
+            </tr>
+          ))}
+          <tr style={{ height: `${(shown.length - first - drawn.length) * ROW_PX}px` }} />
+        </tbody>
+      </table>
+    </div>
+  );
+}

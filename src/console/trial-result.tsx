@@ -1,0 +1,124 @@
+import type { BuildResult, BuildSuccess, Revocation, Source } from "../rights/result.js";
+import type { Trial } from "../server/console-api.js";
+import { Notice, Place } from "./controls.js";
+import { useTexts } from "./texts.js";
+
+function Reason({ lead, at, reason }: { lead: string } & Pick<Revocation, "at" | "reason">) {
+  return (
+    <div>
+      {lead} <code>{at}</code> {reason && <span class="soft">{reason}</span>}
+    </div>
+  );
+}
+
+function SourceLine({ source }: { source: Source }) {
+  const t = useTexts();
+  if (source.type === "rule" || source.type === "exit") return <Reason lead={t[source.type]} {...source} />;
+  const absent = /^agent of (.*), who is absent$/.exec(source.reason ?? "")?.[1];
+  const ofWorkflow = absent
+    ? t.agentOf(absent)
+    : source.at === "owner"
+      ? t.owner
+      : source.at === "forwardTo"
+        ? t.forwarded
+        : t.tookPart;
+  return <div>{source.type === "protected" ? t.isProtected : ofWorkflow}</div>;
+}
+
+function Entries({ result: { entries, added, removed, revoked } }: { result: BuildSuccess }) {
+  const t = useTexts();
+  const gone = [...new Set([...removed, ...revoked.map(({ name }) => name)])];
+  if (entries.length + gone.length === 0) return <p>{t.nobody}</p>;
+  return (
+    <table class="entries">
+      <thead>
+        <tr>
+          <th colSpan={2}>{t.name}</th>
+          <th>{t.why}</th>
+        </tr>
+      </thead>
+      <tbody>
+        {entries.map(({ name, kind, sources }) => (
+          <tr key={name}>
+            <th scope="row">
+              {name} <span class="soft">{t.kinds[kind]}</span>
+            </th>
+            <td>{added.includes(name) && <span class="tag good">+ {t.gained}</span>}</td>
+            <td>
+              {sources.map((source) => (
+                <SourceLine key={source.at + source.reason} source={source} />
+              ))}
+            </td>
+          </tr>
+        ))}
+        {gone.map((name) => {
+          const revocation = revoked.find((other) => other.name === name);
+          return (
+            <tr key={name}>
+              <th scope="row">
+                <s>{name}</s>
+              </th>
+              <td>
+                <span class="tag bad">− {removed.includes(name) ? t.lost : t.keptOff}</span>
+              </td>
+              <td>{revocation ? <Reason lead={t.revokedBy} {...revocation} /> : t.ungranted}</td>
+            </tr>
+          );
+        })}
+      </tbody>
+    </table>
+  );
+}
+
+export function ResultView({ result }: { result: BuildResult }) {
+  const t = useTexts();
+  return (
+    <>
+      {result.ok ? (
+        <Entries result={result} />
+      ) : (
+        <Notice tone="bad">
+          <strong>{t.fails}</strong>
+          <p>
+            <code>{result.error.code}</code> <Place {...result.error} /> {result.error.message}
+          </p>
+        </Notice>
+      )}
+      {result.ok &&
+        result.warnings.slice(0, 20).map(({ message }) => (
+          <Notice key={message} tone="note">
+            {message}
+          </Notice>
+        ))}
+      {result.log !== "" && (
+        <>
+          <h3>{t.log}</h3>
+          <pre>{result.log}</pre>
+        </>
+      )}
+    </>
+  );
+}
+
+export function VerdictView({ verdict }: Required<Pick<Trial, "verdict">>) {
+  const t = useTexts();
+  if (!verdict) return <p class="soft">{t.noSuchUser}</p>;
+  const { login, allowed, why, via, isCutOff, revoked, nearRules } = verdict;
+  const can = allowed && !isCutOff;
+  return (
+    <Notice tone={can ? "good" : "bad"}>
+      <strong>{can ? t.can(login) : t.cannot(login)}</strong>
+      <div>
+        {t.verdicts[why]} {via.join(", ")} {isCutOff && t.cutOff}
+      </div>
+      {!can &&
+        revoked.map((revocation) => (
+          <Reason key={revocation.name} lead={`${revocation.name}: ${t.revokedBy}`} {...revocation} />
+        ))}
+      {!can &&
+        nearRules.map(({ at, name, obstacles }) => (
+          <Reason key={at} lead={`${t.nearly}: ${name},`} at={at} reason={obstacles.join("; ")} />
+        ))}
+    </Notice>
+  );
+}

@@ -1,0 +1,131 @@
+import { useEffect, useState } from "preact/hooks";
+import type { Overview, PlainDocument, ReadDocuments, Trial } from "../server/console-api.js";
+import { api, type Upload, uploadOf, useAnswer } from "./api.js";
+import { FileButton, Notice } from "./controls.js";
+import { DocumentForm, edited, finished } from "./document-form.js";
+import { NameInput } from "./name-input.js";
+import { useTexts } from "./texts.js";
+import { ResultView, VerdictView } from "./trial-result.js";
+
+function blank({ fileTypes, fields }: Overview): PlainDocument {
+  return {
+    id: "TEST-1",
+    fileType: fileTypes[0] ?? "",
+    owner: "",
+    currentUser: "",
+    forwardTo: [],
+    fields: Object.fromEntries(fields.map((name) => [name, ""])),
+  };
+}
+
+/** Pasting or uploading. The service reads the text, as it would a file. */
+function DocumentSource({ onPick }: { onPick(document: PlainDocument): void }) {
+  const t = useTexts();
+  const [given, setGiven] = useState<string | Upload>("");
+  const { value: read, error } = useAnswer(
+    async (signal) => {
+      if (typeof given === "string" && given.trim() === "") return undefined;
+      return api<ReadDocuments>(
+        "documents",
+        typeof given === "string" ? await uploadOf(new Blob([given]), "text") : given,
+        { signal },
+      );
+    },
+    [given],
+    150,
+  );
+  const pick = (index: number) => read?.documents[index] && onPick(read.documents[index]);
+  useEffect(() => void pick(0), [read]);
+  return (
+    <div class="source">
+      <div class="bar">
+        <textarea
+          rows={1}
+          spellcheck={false}
+          aria-label={t.paste}
+          placeholder={t.paste}
+          value={typeof given === "string" ? given : ""}
+          onInput={(event) => setGiven(event.currentTarget.value)}
+        />
+        <FileButton label={t.upload} onUpload={setGiven} />
+      </div>
+      {read && read.documents.length > 1 && (
+        <label>
+          {t.pick} {read.isCut && `(${t.firstOnly})`}
+          <select key={given} onChange={(event) => pick(event.currentTarget.selectedIndex)}>
+            {read.documents.map(({ id }, index) => (
+              <option key={index}>{id}</option>
+            ))}
+          </select>
+        </label>
+      )}
+      {[
+        ...(error ? [error.message] : []),
+        ...(read?.faults.slice(0, 3).map((fault) => `${t.line} ${fault}`) ?? []),
+      ].map((message) => (
+        <Notice key={message} tone="bad">
+          {message}
+        </Notice>
+      ))}
+    </div>
+  );
+}
+
+export function TryView({ overview }: { overview: Overview }) {
+  const t = useTexts();
+  const [document, setDocument] = useState(() => edited(blank(overview)));
+  const [user, setUser] = useState("");
+  const [now, setNow] = useState("");
+  const {
+    value: trial,
+    error,
+    isPending,
+  } = useAnswer(
+    (signal) => api<Trial>("try", { document: finished(document), user, now }, { signal }),
+    [document, user, now, overview.revision],
+    120,
+  );
+  const built = trial?.result.ok ? trial.result.fields : undefined;
+  const keep = () => {
+    const names = Object.keys(built ?? {}).map((name) => name.toLowerCase());
+    const others = Object.entries(document.fields).filter(([name]) => !names.includes(name.toLowerCase()));
+    setDocument({ ...document, forwardTo: "", fields: { ...Object.fromEntries(others), ...built } });
+  };
+  return (
+    <div class="columns">
+      <section class="card">
+        <h2>{t.document}</h2>
+        <DocumentSource onPick={(picked) => setDocument(edited(picked))} />
+        <DocumentForm document={document} onChange={setDocument} overview={overview} />
+      </section>
+      <div class="stack">
+        <section class="card" aria-busy={isPending}>
+          <div class="bar">
+            <h2>{t.list}</h2>
+            <label class="inline">
+              {t.asOf}
+              <input type="date" value={now} onChange={(event) => setNow(event.currentTarget.value)} />
+            </label>
+            <button type="button" title={t.keepHint} disabled={!built} onClick={() => isPending || keep()}>
+              {t.keep}
+            </button>
+          </div>
+          {error && <Notice tone="bad">{error.message}</Notice>}
+          {trial && <ResultView result={trial.result} />}
+        </section>
+        <section class="card">
+          <div class="bar">
+            <h2>{t.canOpen}</h2>
+            <NameInput
+              value={user}
+              onValue={setUser}
+              usersOnly
+              attributes={{ "aria-label": t.login, placeholder: t.login }}
+            />
+          </div>
+          {trial?.verdict !== undefined && <VerdictView verdict={trial.verdict} />}
+        </section>
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,69 @@
+import { createHash, timingSafeEqual } from "node:crypto";
+import type { IncomingHttpHeaders } from "node:http";
+import { quote } from "../rights/list.js";
+import { HttpError } from "./http-error.js";
+
+export interface Tokens {
+  token: string | undefined;
+  adminToken: string | undefined;
+}
+
+/** Who may use a route: anyone who may reach the service, holders of either token if one is set, or administrators. */
+export type Audience = "open" | "user" | "admin";
+
+export function isLoopback(host: string): boolean {
+  return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
+}
+
+/** Hashes have one length, so the comparison takes the same time whatever was sent. */
+function digest(text: string): Buffer {
+  return createHash("sha256").update(text).digest();
+}
+
+/**
+ * Without a token, being on this machine is the only proof. A web page can still send requests here, directly or under
+ * a name of its own that it points at 127.0.0.1, and both show in the headers.
+ */
+function refuseForeign(
+  { host = "", origin, "sec-fetch-site": site, "sec-fetch-mode": mode }: IncomingHttpHeaders,
+  audience: Audience,
+): void {
+  if (!isLoopback(host.replace(/:\d+$/, ""))) {
+    throw new HttpError(
+      403,
+      "foreign_host",
+      `Without GACL_TOKEN, only a loopback Host is accepted, and this is ${quote(host)}. Set GACL_TOKEN, or call 127.0.0.1.`,
+    );
+  }
+  const isLink = audience === "open" && mode === "navigate";
+  const isForeign =
+    (origin !== undefined && origin.replace(/^https?:\/\//, "") !== host) ||
+    (site !== undefined && site !== "same-origin" && site !== "none");
+  if (isForeign && !isLink)
+    throw new HttpError(403, "foreign_origin", "Without GACL_TOKEN, requests from other web pages are refused.");
+}
+
+/** Throws an `HttpError` for a request that may not pass. */
+export function gate({ token, adminToken }: Tokens): (headers: IncomingHttpHeaders, audience: Audience) => void {
+  const [user, admin] = [token, adminToken].map((text) => (text === undefined ? undefined : digest(text)));
+  return (headers, audience) => {
+    if (!user) refuseForeign(headers, audience);
+    if (audience === "open" || (audience === "user" && !user)) return;
+    if (audience === "admin" && !admin)
+      throw new HttpError(
+        403,
+        "read_only",
+        "Rules cannot be changed here, since the service was started without GACL_ADMIN_TOKEN.",
+      );
+    const given = digest(/^Bearer +(.*)$/i.exec(headers.authorization ?? "")?.[1] ?? "");
+    const isAdmin = admin !== undefined && timingSafeEqual(given, admin);
+    const isUser = user !== undefined && timingSafeEqual(given, user);
+    if (isAdmin || (isUser && audience === "user")) return;
+    const needed = audience === "admin" ? "GACL_ADMIN_TOKEN" : "GACL_TOKEN";
+    throw new HttpError(
+      isUser ? 403 : 401,
+      "unauthorized",
+      `This needs the header "Authorization: Bearer <${needed}>".`,
+    );
+  };
+}

@@ -1,0 +1,137 @@
+import type { FastifyInstance, FastifyRequest } from "fastify";
+import * as z from "zod/mini";
+import type { Built, Done } from "../host/build.js";
+import { buildStream, MOST_AHEAD } from "../host/build-all.js";
+import { RunStopped } from "../host/errors.js";
+import { documentSchema, idOf } from "../input/document.js";
+import type { DocumentRecord } from "../input/document-record.js";
+import { check, isRecord } from "../input/schema.js";
+import { accessTo } from "../rights/access.js";
+import type { BuildResult } from "../rights/result.js";
+import { HttpError, parsed } from "./http-error.js";
+import { metricsOf } from "./metrics.js";
+import { openApi } from "./openapi.js";
+import { checkRequest, MOST_DOCUMENTS, nowQuery, type Status } from "./schemas.js";
+import { bytesOf, nowIn, OPEN, queued, type Service } from "./service.js";
+
+const outline = z.compile(documentSchema);
+
+/** A document that does not fit the schema fails as any other invalid one does, and so costs only its own result. */
+function recordOf(value: unknown): DocumentRecord {
+  const { faults } = check(outline, value, "A document");
+  return faults
+    ? {
+        value,
+        fault: faults
+          .slice(0, 5)
+          .map(({ message }) => message)
+          .join(" "),
+      }
+    : { value };
+}
+
+export function statusOf({ workspace, records }: Service): Status {
+  const { set, loadError } = workspace;
+  const bundles = [...new Set(set.exits.flatMap(({ group }) => group.bundle ?? []))];
+  return {
+    revision: set.revision,
+    loadedAt: records.loadedAt,
+    exits: set.exits.map(({ name, hooks }) => ({ name, hooks })),
+    bundles: bundles.map(({ manifest: { name, version }, accepted }) => ({ name, version, ...accepted })),
+    lastReloadError: loadError
+      ? { message: loadError.message, file: loadError.file, line: loadError.line, at: records.reloadFailedAt }
+      : null,
+  };
+}
+
+export function apiRoutes(app: FastifyInstance, service: Service): void {
+  const { workspace, queue, records } = service;
+  const nowOf = ({ url, query }: FastifyRequest) =>
+    url.includes("?") ? nowIn(parsed(nowQuery, query, "The query").now, workspace) : Date.now();
+  const decide = (record: DocumentRecord, now: number, done: Done) => {
+    const started = performance.now();
+    workspace.build(record, now, (built) => {
+      if (!(built instanceof Error)) records.decided(built, performance.now() - started);
+      done(built);
+    });
+  };
+
+  const decideAll = async (documents: unknown[], now: number): Promise<BuildResult[]> => {
+    const results: BuildResult[] = [];
+    const batches = async function* () {
+      yield documents.map(recordOf);
+    };
+    try {
+      for await (const outcomes of buildStream(batches(), (record, done) => decide(record, now, done)))
+        for (const { built } of outcomes) results.push(built.result);
+      return results;
+    } catch (error) {
+      if (!(error instanceof RunStopped)) throw error;
+      const unbuilt = {
+        ok: false,
+        revision: workspace.set.revision,
+        log: "",
+        error: { code: "overloaded", message: `Not built. ${error.message}` },
+      } as const;
+      return [...results, ...documents.slice(results.length).map((value) => ({ id: idOf(value), ...unbuilt }))];
+    }
+  };
+
+  app.post("/v1/rights", (request, reply) => {
+    const { body } = request;
+    const now = nowOf(request);
+    if (Array.isArray(body)) {
+      if (body.length > MOST_DOCUMENTS)
+        throw new HttpError(
+          413,
+          "too_large",
+          `The array has more than the limit of ${MOST_DOCUMENTS} documents. Send it in parts.`,
+        );
+      return queued(service, request, Math.min(body.length, MOST_AHEAD), () => decideAll(body, now));
+    }
+    if (!isRecord(body)) throw new HttpError(400, "bad_request", "The body must be a document, or an array of them.");
+    const leave = queue.enter(1, bytesOf(request));
+    decide(recordOf(body), now, (built) => {
+      leave();
+      if (built instanceof Error) reply.send(built);
+      else reply.code(built.result.ok ? 200 : 422).send(built.result);
+    });
+    return undefined;
+  });
+
+  app.post("/v1/check", async (request, reply) => {
+    const { user: login } = parsed(checkRequest, request.body);
+    // As it was sent, with any key that the schema has dropped and the checker would warn of.
+    const value = (request.body as { document: unknown }).document;
+    const now = nowOf(request);
+    const { result, set } = await queued(
+      service,
+      request,
+      1,
+      () =>
+        new Promise<Built>((resolve, reject) =>
+          decide({ value }, now, (built) => (built instanceof Error ? reject(built) : resolve(built))),
+        ),
+    );
+    if (!result.ok) return reply.code(422).send({ allowed: false, via: [], ...result });
+    const user = set.names.directory.user(login);
+    const { allowed = false, via = [] } = user
+      ? accessTo(
+          result.entries.map(({ name }) => name),
+          set.settings,
+        )(user)
+      : {};
+    return { allowed, via };
+  });
+
+  app.get("/v1/status", () => statusOf(service));
+  const metrics = metricsOf(workspace, records, queue);
+  app.get("/metrics", async (_, reply) => reply.type(metrics.contentType).send(await metrics.metrics()));
+  app.get("/healthz", OPEN, () => ({ ok: true }));
+  app.get("/readyz", OPEN, () => {
+    queue.assertRoom();
+    return { ok: true };
+  });
+  const description = openApi();
+  app.get("/openapi.json", OPEN, () => description);
+}

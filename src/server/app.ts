@@ -1,0 +1,89 @@
+import fastify, { type FastifyError, type FastifyInstance } from "fastify";
+import type { Log } from "../host/api.js";
+import { RunStopped } from "../host/errors.js";
+import type { Workspace } from "../host/workspace.js";
+import { LoadError } from "../input/problems.js";
+import { LIMITS, megabytes } from "../rights/limits.js";
+import { quote } from "../rights/list.js";
+import { gate, type Tokens } from "./access.js";
+import { apiRoutes } from "./api-routes.js";
+import { parseBody } from "./body.js";
+import { consoleRoutes } from "./console-routes.js";
+import { HttpError } from "./http-error.js";
+import { Queue } from "./queue.js";
+import { Records } from "./records.js";
+import { rulesRoutes } from "./rules-routes.js";
+import type { Service } from "./service.js";
+
+const SWEEP_MS = 50;
+
+function asHttpError(error: FastifyError): HttpError {
+  if (error instanceof HttpError) return error;
+  if (error instanceof LoadError || error instanceof RunStopped) return new HttpError(422, "bad_input", error.message);
+  if (error.statusCode === 413)
+    return new HttpError(
+      413,
+      "too_large",
+      `The body is larger than the limit of ${megabytes(LIMITS.requestBytes)}. Send fewer documents at once.`,
+    );
+  if (error.statusCode === 415)
+    return new HttpError(415, "bad_type", 'The body must be JSON, with the header "Content-Type: application/json".');
+  const status = error.statusCode ?? 500;
+  return new HttpError(status, status < 500 ? "bad_request" : "internal", error.message);
+}
+
+/** The service and its console. `close()` lets what is in flight finish. */
+export function createApp(
+  workspace: Workspace,
+  options: { tokens: Tokens; log: Log; maxQueue: number },
+): FastifyInstance {
+  const { tokens, log } = options;
+  const queue = new Queue(options.maxQueue);
+  const service: Service = { workspace, queue, records: new Records(workspace, log), tokens, log };
+  const app = fastify({ bodyLimit: LIMITS.requestBytes, requestTimeout: 60_000, return503OnClosing: false });
+
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser("application/json", { parseAs: "buffer" }, (_, body, done) => {
+    let value: unknown;
+    try {
+      value = parseBody(body as Buffer);
+    } catch (error) {
+      return done(error as Error);
+    }
+    return done(null, value);
+  });
+
+  const admit = gate(tokens);
+  app.addHook("onRequest", (request, _, done) => {
+    admit(request.headers, request.routeOptions.config.audience ?? "user");
+    done();
+  });
+
+  app.setErrorHandler((thrown: FastifyError, request, reply) => {
+    const { status, code, message } = asHttpError(thrown);
+    if (status === 500) log.error({ route: request.routeOptions.url, stack: thrown.stack }, "A request failed");
+    if (status === 401) reply.header("www-authenticate", "Bearer");
+    if (status === 503) reply.header("retry-after", "1");
+    if (status === 503 && request.method === "POST") queue.refused++;
+    return reply.code(status).send({ error: { code, message } });
+  });
+  app.setNotFoundHandler(({ method, url }) => {
+    throw new HttpError(
+      404,
+      "not_found",
+      `There is no ${method} ${quote(url.split("?")[0] ?? "")}. /openapi.json lists the routes.`,
+    );
+  });
+
+  app.addHook("preClose", (done) => {
+    queue.isClosing = true;
+    // A connection that was busy when closing began would otherwise stay open for its next request.
+    setInterval(() => app.server.closeIdleConnections(), SWEEP_MS).unref();
+    done();
+  });
+
+  apiRoutes(app, service);
+  consoleRoutes(app, service);
+  rulesRoutes(app, service);
+  return app;
+}

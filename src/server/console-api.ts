@@ -1,0 +1,50 @@
+// What the console's own routes answer. They are not part of the public API: both ends ship together.
+import type { GridProblem } from "../host/edit-rules.js";
+import type { Verdict } from "../host/verdict.js";
+import type { PlainDocument } from "../input/plain-document.js";
+import type { Problem } from "../input/problems.js";
+import type { RuleGrid } from "../input/rule-file.js";
+import type { BuildResult } from "../rights/result.js";
+import type { RightsFields } from "../rights/settings.js";
+import type { ExitRecord, RecentFailure } from "./records.js";
+import type { Status } from "./schemas.js";
+
+export type { ImpactReport, PersonTally } from "../host/impact.js";
+export type { GridProblem, PlainDocument, RuleGrid };
+
+export interface Overview extends Omit<Status, "exits"> {
+  exits: (Status["exits"][number] & Partial<ExitRecord>)[];
+  recentFailures: RecentFailure[];
+  reloadProblems: Problem[];
+  warnings: Problem[];
+  timeMs: number;
+  fileTypes: string[];
+  rightsFields: RightsFields;
+  /** The fields that the rules and `fieldTypes` name. */
+  fields: string[];
+}
+
+export interface Trial {
+  result: BuildResult;
+  /** Null for a login that the directory lacks. */
+  verdict?: (Verdict & { login: string }) | null;
+}
+
+export interface ReadDocuments {
+  documents: PlainDocument[];
+  faults: string[];
+  isCut: boolean;
+}
+
+export interface RulesPage extends RuleGrid {
+  file: string;
+  version: string;
+  canSave: boolean;
+  /** The line of the header in the file, and then of each row. */
+  lines: number[];
+}
+
+export interface Suggestion {
+  name: string;
+  kind: "user" | "profile";
+}

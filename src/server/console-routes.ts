@@ -1,0 +1,119 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import type { FastifyInstance } from "fastify";
+import * as z from "zod/mini";
+import { verdictOn } from "../host/verdict.js";
+import { readDocuments } from "../input/documents.js";
+import { packageRoot } from "../input/package.js";
+import { plainDocument } from "../input/plain-document.js";
+import { isError } from "../input/problems.js";
+import { nameKey } from "../rights/list.js";
+import { Refusal } from "../rights/result.js";
+import { statusOf } from "./api-routes.js";
+import type { Overview, ReadDocuments, Suggestion, Trial } from "./console-api.js";
+import { parsed } from "./http-error.js";
+import { nowIn, OPEN, queued, type Service } from "./service.js";
+
+const PAGES = {
+  "/": ["index.html", "text/html"],
+  "/console/main.js": ["main.js", "text/javascript"],
+  "/console/main.css": ["main.css", "text/css"],
+  "/console/icon.svg": ["icon.svg", "image/svg+xml"],
+};
+const POLICY =
+  "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
+const MOST_PICKED = 200;
+const MOST_SUGGESTIONS = 12;
+
+/** A file from the browser, as its bytes, so that it is decoded as any other file is. */
+export const uploadSchema = z.object({ name: z.string().check(z.maxLength(255)), base64: z.string() });
+const trialSchema = z.object({ document: z.unknown(), user: z.optional(z.string()), now: z.optional(z.string()) });
+
+export function readUpload({ name, base64 }: z.output<typeof uploadSchema>, { workspace }: Service) {
+  const bytes = Buffer.from(base64, "base64");
+  const chunks = Array.from({ length: Math.ceil(bytes.length / 65_536) }, (_, index) =>
+    bytes.subarray(index * 65_536, (index + 1) * 65_536),
+  );
+  return readDocuments(chunks, name, workspace.set.settings.fieldTypes);
+}
+
+function overviewOf(service: Service): Overview {
+  const { workspace, records } = service;
+  const { settings, rules, warnings, exits } = workspace.set;
+  return {
+    ...statusOf(service),
+    exits: exits.map(({ name, hooks, slow }) => ({
+      name,
+      hooks,
+      ...records.exits.get(name),
+      slow: records.exits.get(name)?.slow ?? slow,
+    })),
+    recentFailures: records.recentFailures,
+    reloadProblems: workspace.loadError?.problems.filter(isError) ?? [],
+    warnings: warnings.slice(0, 50),
+    timeMs: settings.limits.timeMs,
+    fileTypes: settings.fileTypes,
+    rightsFields: settings.rightsFields,
+    fields: [
+      ...new Set([
+        ...rules.columns.flatMap(({ label, key }) => (key === null ? [] : label)),
+        ...Object.keys(settings.fieldTypes),
+      ]),
+    ],
+  };
+}
+
+/** The page, and what its views for documents and exits need. Trials are not decisions, and are not logged. */
+export function consoleRoutes(app: FastifyInstance, service: Service): void {
+  const { workspace } = service;
+  for (const [url, [file = "", type = ""]] of Object.entries(PAGES)) {
+    const content = readFileSync(join(packageRoot, "dist", "console", file));
+    const headers = {
+      "content-type": `${type}; charset=utf-8`,
+      "content-security-policy": POLICY,
+      "x-content-type-options": "nosniff",
+      "referrer-policy": "no-referrer",
+      "cache-control": "no-cache",
+    };
+    app.get(url, OPEN, (_, reply) => reply.headers(headers).send(content));
+  }
+
+  app.get("/console/overview", () => overviewOf(service));
+
+  app.get("/console/names", (request): Suggestion[] => {
+    const start = nameKey(parsed(z.object({ start: z.string() }), request.query, "The query").start);
+    const { directory } = workspace.set.names;
+    return (["profile", "user"] as const).flatMap((kind) =>
+      directory.namesStartingWith(kind, start, MOST_SUGGESTIONS).map((name) => ({ name, kind })),
+    );
+  });
+
+  app.post("/console/try", async (request): Promise<Trial> => {
+    const { document, user: login, now } = parsed(trialSchema, request.body);
+    const built = await queued(service, request, 1, () =>
+      workspace.buildOne({ value: document }, nowIn(now || undefined, workspace)),
+    );
+    const { result } = built;
+    if (!result.ok || !login?.trim()) return { result };
+    const user = built.set.names.directory.user(login);
+    return { result, verdict: user ? { ...verdictOn(user, result, built), login: user.login } : null };
+  });
+
+  app.post("/console/documents", async (request): Promise<ReadDocuments> => {
+    const { checker, settings } = workspace.set;
+    const read: ReadDocuments = { documents: [], faults: [], isCut: false };
+    for await (const records of readUpload(parsed(uploadSchema, request.body), service)) {
+      for (const { value, fault, line, notationOf } of records) {
+        if (read.documents.length + read.faults.length >= MOST_PICKED) return { ...read, isCut: true };
+        try {
+          if (fault !== undefined) throw new Refusal("invalid_document", fault);
+          read.documents.push(plainDocument(value, checker.check(value, notationOf), settings.calendar));
+        } catch (error) {
+          if (!(error instanceof Refusal)) throw error;
+          read.faults.push(`${line}: ${error.message}`);
+        }
+      }
+    }
+    return read;
+  });
+}

@@ -1,0 +1,110 @@
+import * as z from "zod/mini";
+import { documentSchema } from "../input/document.js";
+import { packageVersion } from "../input/package.js";
+import * as schemas from "./schemas.js";
+
+const ref = (name: string) => ({ $ref: `#/components/schemas/${name}` });
+const json = (description: string, schema: object) => ({ description, content: { "application/json": { schema } } });
+const refused = (description: string) => json(description, ref("Refusal"));
+
+function schemaOf(schema: z.ZodMiniType): Record<string, unknown> {
+  const { $schema: _, ...described } = z.toJSONSchema(schema, { io: "input" });
+  return described;
+}
+
+/** The description of the API, made from the schemas that check its requests. */
+export function openApi(): object {
+  const named = {
+    Document: documentSchema,
+    Check: schemas.checkRequest,
+    Success: schemas.success,
+    Failure: schemas.failure,
+    Access: schemas.access,
+    Status: schemas.status,
+    Refusal: schemas.refusal,
+  };
+  const parameters = Object.entries(schemas.nowQuery.shape).map(([name, schema]) => ({
+    name,
+    in: "query",
+    schema: schemaOf(schema),
+  }));
+  const guarded = {
+    401: refused("The token is missing or wrong."),
+    403: refused("Without a token: a foreign Host or origin."),
+  };
+  const posted = {
+    ...guarded,
+    400: refused("The body or the query is not valid."),
+    413: refused("The body is larger than 32 MB, or has too many documents."),
+    415: refused("The body is not application/json."),
+    503: {
+      ...refused("The queue is full, or the service is shutting down."),
+      headers: { "Retry-After": { schema: { type: "integer" } } },
+    },
+  };
+  const probe = (summary: string, responses = {}) => ({
+    get: { summary, security: [], responses: { 200: { description: "Yes." }, ...responses } },
+  });
+  return {
+    openapi: "3.1.0",
+    info: {
+      title: "gacl-host",
+      version: packageVersion(),
+      description: "Builds the access lists of documents. The service stores nothing.",
+    },
+    security: [{ token: [] }, {}],
+    paths: {
+      "/v1/rights": {
+        post: {
+          operationId: "buildRights",
+          summary: "Build the rights of one document, or of an array of them",
+          parameters,
+          requestBody: {
+            required: true,
+            ...json("", {
+              oneOf: [ref("Document"), { type: "array", items: ref("Document"), maxItems: schemas.MOST_DOCUMENTS }],
+            }),
+          },
+          responses: {
+            200: json("The result or, for an array, each document's.", {
+              oneOf: [ref("Success"), { type: "array", items: { oneOf: [ref("Success"), ref("Failure")] } }],
+            }),
+            422: json("The document gets no new rights.", ref("Failure")),
+            ...posted,
+          },
+        },
+      },
+      "/v1/check": {
+        post: {
+          operationId: "checkRights",
+          summary: "Whether a user could open a document, by its newly built list",
+          parameters,
+          requestBody: { required: true, ...json("", ref("Check")) },
+          responses: {
+            200: json("The answer. An unknown user is not allowed.", ref("Access")),
+            422: json("No list could be built.", { allOf: [ref("Failure"), ref("Access")] }),
+            ...posted,
+          },
+        },
+      },
+      "/v1/status": {
+        get: {
+          operationId: "getStatus",
+          summary: "What is loaded",
+          responses: { 200: json("The status.", ref("Status")), ...guarded },
+        },
+      },
+      "/metrics": {
+        get: { summary: "Prometheus metrics", responses: { 200: { description: "The text format." }, ...guarded } },
+      },
+      "/healthz": probe("Whether the process lives"),
+      "/readyz": probe("Whether it takes documents", { 503: refused("The queue is full, or it is shutting down.") }),
+    },
+    components: {
+      securitySchemes: {
+        token: { type: "http", scheme: "bearer", description: "GACL_TOKEN, if the service has one." },
+      },
+      schemas: Object.fromEntries(Object.entries(named).map(([name, schema]) => [name, schemaOf(schema)])),
+    },
+  };
+}

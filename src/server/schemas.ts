@@ -1,0 +1,60 @@
+import * as z from "zod/mini";
+import { documentSchema } from "../input/document.js";
+import { closedObject } from "../input/schema.js";
+import { ERROR_CODES } from "../rights/result.js";
+
+export const MOST_DOCUMENTS = 10_000;
+
+export const nowQuery = closedObject({
+  now: z.optional(z.string()).check(z.describe("Build as of this ISO date or time.")),
+});
+export const checkRequest = closedObject({ document: documentSchema, user: z.string().check(z.describe("A login.")) });
+
+const names = z.array(z.string());
+const reason = z.optional(z.string());
+const place = { file: z.optional(z.string()), line: z.optional(z.number()) };
+
+export const success = z.object({
+  id: z.string(),
+  ok: z.literal(true),
+  revision: z.string(),
+  fields: z.record(z.string(), z.string()).check(z.describe("The three rights fields, to store with the document.")),
+  added: names,
+  removed: names,
+  entries: z.array(
+    z.object({
+      name: z.string(),
+      kind: z.enum(["user", "profile", "unknown"]),
+      sources: z.array(z.object({ type: z.enum(["protected", "rule", "workflow", "exit"]), at: z.string(), reason })),
+    }),
+  ),
+  revoked: z.array(z.object({ name: z.string(), at: z.string(), reason })),
+  warnings: z.array(z.object({ code: z.string(), message: z.string() })),
+  log: z.string(),
+});
+
+export const failure = z.object({
+  id: z.string(),
+  ok: z.literal(false),
+  revision: z.string(),
+  log: z.string(),
+  error: z.object({ code: z.enum(ERROR_CODES), message: z.string(), ...place }),
+});
+export const access = z.object({
+  allowed: z.boolean(),
+  via: names.check(z.describe("The entries that let the user in, or the deny entries that keep the user out.")),
+});
+export const refusal = z.object({ error: z.object({ code: z.string(), message: z.string() }) });
+
+export const status = z.object({
+  revision: z.string(),
+  loadedAt: z.string(),
+  exits: z
+    .array(z.object({ name: z.string(), hooks: z.array(z.enum(["before", "after"])) }))
+    .check(z.describe("In the order in which they run.")),
+  bundles: z.array(z.object({ name: z.string(), version: z.string(), fileTypes: names, grant: names, revoke: names })),
+  lastReloadError: z
+    .nullable(z.object({ message: z.string(), ...place, at: z.string() }))
+    .check(z.describe("Why the files as they are now do not load.")),
+});
+export type Status = z.output<typeof status>;

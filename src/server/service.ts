@@ -1,0 +1,55 @@
+import type { FastifyRequest } from "fastify";
+import type { Log } from "../host/api.js";
+import { instantOf } from "../host/now.js";
+import type { Workspace } from "../host/workspace.js";
+import { messageOf } from "../input/problems.js";
+import type { Audience, Tokens } from "./access.js";
+import { HttpError } from "./http-error.js";
+import type { Queue } from "./queue.js";
+import type { Records } from "./records.js";
+
+declare module "fastify" {
+  interface FastifyContextConfig {
+    /** `user` unless a route says otherwise. */
+    audience?: Audience;
+  }
+}
+
+/** What the routes work with. */
+export interface Service {
+  workspace: Workspace;
+  queue: Queue;
+  records: Records;
+  tokens: Tokens;
+  log: Log;
+}
+
+export const OPEN = { config: { audience: "open" } } as const;
+
+export function nowIn(text: string | undefined, { set }: Workspace): number {
+  try {
+    return instantOf(text, set.settings.calendar);
+  } catch (error) {
+    throw new HttpError(400, "bad_request", messageOf(error));
+  }
+}
+
+/** A body that came in chunks counts as one of a fair size. */
+export function bytesOf({ headers }: FastifyRequest): number {
+  return Number(headers["content-length"] ?? 65_536);
+}
+
+/** Runs `work` with room in the queue. */
+export async function queued<T>(
+  { queue }: Service,
+  request: FastifyRequest,
+  documents: number,
+  work: () => Promise<T>,
+): Promise<T> {
+  const leave = queue.enter(documents, bytesOf(request));
+  try {
+    return await work();
+  } finally {
+    leave();
+  }
+}

@@ -1,0 +1,98 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { SAVED_AS, windows1252, workspaceWith, write } from "../support/files.js";
+import { invoice } from "../support/hosts.js";
+import { bearer, serve } from "../support/service.js";
+
+const TOKENS = { GACL_TOKEN: "user", GACL_ADMIN_TOKEN: "admin" };
+const TEXT = 'Rechte für alle\nOrt, grant ,Comment\nKöln,Müller,"5 €, mehr"\n';
+
+async function editor(rules, env = TOKENS) {
+  const folder = workspaceWith({ "rights.csv": rules });
+  const service = await serve(folder, env);
+  const { body: page } = await service.call("/console/rules", undefined, bearer("user"));
+  const save = (rows, token = "admin") =>
+    service.call(
+      "/console/rules",
+      { columns: page.columns, rows, version: page.version },
+      { ...bearer(token), method: "PUT" },
+    );
+  return { ...service, folder, page, save, file: (name = "rights.csv") => readFileSync(join(folder, name)) };
+}
+
+test.each(["UTF-8 with a BOM", "UTF-16 BE", "Windows-1252", "CRLF"])(
+  "saving keeps a file's %s, separator and title, and a copy; it is logged and takes effect",
+  async (way) => {
+    const { page, save, file, call, logged } = await editor(SAVED_AS[way](TEXT));
+    expect(page).toMatchObject({
+      columns: ["Ort", "Grant", "Comment"],
+      rows: [["Köln", "Müller", "5 €, mehr"]],
+      canSave: true,
+    });
+    const { body } = await save([...page.rows, ["Lübeck", "Audit", ""]]);
+    expect(file()).toEqual(Buffer.from(SAVED_AS[way](`${TEXT.replace(" grant ", "grant")}Lübeck,Audit,\n`)));
+    expect(file(body.backup)).toEqual(Buffer.from(SAVED_AS[way](TEXT)));
+    await expect
+      .poll(async () => (await call("/v1/rights", invoice({ Ort: "Lübeck" }), bearer("user"))).body.added, {
+        timeout: 20_000,
+      })
+      .toEqual(["Audit"]);
+    expect(logged("Rules saved")).toMatchObject([
+      { from: page.version, to: body.version, rules: 2, backup: body.backup },
+    ]);
+  },
+);
+
+test("a save is refused without the admin token, with errors, or over a change made meanwhile", async () => {
+  const { page, save, file, folder, call } = await editor(windows1252(TEXT));
+  const rows = [["Łódź", "Audit", "two\nlines"], [], [">=x", "ghost", ""]];
+  expect((await call("/console/rules/check", { columns: page.columns, rows }, bearer("user"))).body).toMatchObject([
+    { severity: "error", row: 2, column: "Ort" },
+    { severity: "warning", row: 2, column: "Grant" },
+    { severity: "error", row: 0, column: "Ort", message: expect.stringContaining("Windows-1252") },
+  ]);
+  expect([(await save([], "user")).status, (await save([], "wrong")).status, (await save(rows)).status]).toEqual([
+    403, 401, 422,
+  ]);
+  write(folder, { "rights.csv": "Grant;A\njob;\n" });
+  expect((await save([])).status).toBe(409);
+  expect([`${file()}`, readdirSync(folder).filter((name) => name.includes("rights"))]).toEqual([
+    "Grant;A\njob;\n",
+    ["rights.csv"],
+  ]);
+});
+
+test("of two saves at once, one is refused", async () => {
+  const { save } = await editor(TEXT);
+  expect(
+    (await Promise.all(["job", "Audit"].map((name) => save([["", name, ""]])))).map(({ status }) => status).sort(),
+  ).toEqual([200, 409]);
+});
+
+test("without GACL_ADMIN_TOKEN nobody can save", async () => {
+  const { page, save } = await editor(TEXT, {});
+  expect([page.canSave, (await save([], "")).body.error.message]).toEqual([
+    false,
+    expect.stringContaining("GACL_ADMIN_TOKEN"),
+  ]);
+});
+
+test("no formula is written, and the rules mean the same", async () => {
+  const { save, file, call } = await editor("N;Grant;Comment\n");
+  await save([
+    ["-5..5", "job", "=1+1"],
+    ["+49*", "Audit", ""],
+    ["-7", "vogel", ""],
+  ]);
+  expect(`${file()}`).toBe("N;Grant;Comment\n\\-5..5;job;'=1+1\n\\+49*;Audit;\n-7;vogel;\n");
+  const added = async () =>
+    (
+      await call(
+        "/v1/rights",
+        [-5, "+4930", -7].map((N) => invoice({ N })),
+        bearer("user"),
+      )
+    ).body.map((result) => result.added);
+  await expect.poll(added, { timeout: 20_000 }).toEqual([["job"], ["Audit"], ["vogel"]]);
+});
