@@ -19,7 +19,7 @@ function readable(): (line: string) => string {
   return (line) => pretty(JSON.parse(line, (_, value: unknown) => (typeof value === "string" ? plain(value) : value)));
 }
 
-/** Under load, one write for all the lines of a turn of the event loop. */
+/** Under load, one write for all the lines of a moment. */
 function batched(): (text: string) => void {
   let waiting = "";
   const flush = () => {
@@ -28,7 +28,7 @@ function batched(): (text: string) => void {
   };
   process.once("exit", flush);
   return (text) => {
-    if (waiting === "") setImmediate(flush);
+    if (waiting === "") setTimeout(flush, 20).unref();
     waiting += text;
   };
 }

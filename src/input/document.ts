@@ -11,20 +11,26 @@ import { TOO_LARGE } from "./lines.js";
 import { didYouMean } from "./problems.js";
 import { isName, isRecord, NAME_RULE } from "./schema.js";
 
+function described<Schema extends z.ZodMiniType>(schema: Schema, description: string): Schema {
+  return schema.check(z.describe(description));
+}
+
 const nameOrNumber = z.union([z.string(), z.number()], "must be text");
 
 /** The outline of a document, which is what the service checks and describes. `DocumentChecker` judges the content. */
 export const documentSchema = z.object({
   id: nameOrNumber,
   fileType: z.string(),
-  owner: z.nullish(nameOrNumber).check(z.describe("Joins the workflow list.")),
-  currentUser: z.nullish(nameOrNumber).check(z.describe("What exits see as context.currentUser.")),
-  forwardTo: z
-    .nullish(z.union([nameOrNumber, z.array(nameOrNumber)], "must be a list of names"))
-    .check(z.describe("The logins and profiles that the document now goes to.")),
-  fields: z
-    .nullish(z.record(z.string(), z.unknown()))
-    .check(z.describe("Its fields, with the three rights fields as last stored.")),
+  owner: described(z.nullish(nameOrNumber), "Joins the workflow list."),
+  currentUser: described(z.nullish(nameOrNumber), "What exits see as context.currentUser."),
+  forwardTo: described(
+    z.nullish(z.union([nameOrNumber, z.array(nameOrNumber)], "must be a list of names")),
+    "The logins and profiles that the document now goes to.",
+  ),
+  fields: described(
+    z.nullish(z.object({}).register(z.globalRegistry, { additionalProperties: true })),
+    "Its fields, with the three rights fields as last stored.",
+  ),
 });
 
 export const DOCUMENT_KEYS = Object.keys(documentSchema.shape);

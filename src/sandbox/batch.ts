@@ -13,21 +13,14 @@ export interface Order {
 }
 
 /** What the jobs of a batch mostly have in common. */
-type Shape = [
-  set: number,
-  steps: readonly Step[],
-  names: readonly string[],
-  fileType: string,
-  now: number,
-  today: string,
-];
+type Shape = [set: number, steps: readonly Step[], names: readonly string[], fileType: string, today: string];
 
 /** A number is the length of the next text. Any other value is wrapped. */
 type Packed = number | [FieldValue];
 
 export interface PackedOrders {
   shapes: Shape[];
-  orders: [ticket: number, shape: number, careful: number, ...values: Packed[]][];
+  orders: [ticket: number, shape: number, careful: number, now: number, ...values: Packed[]][];
 }
 
 export function packOrders(orders: readonly Order[]): { packed: PackedOrders; texts: string } {
@@ -41,13 +34,13 @@ export function packOrders(orders: readonly Order[]): { packed: PackedOrders; te
   for (const { ticket, set, careful, job } of orders) {
     const { steps, names, fileType, now, today } = job;
     const fits = (known: Shape) =>
-      known[0] === set && known[1] === steps && known[2] === names && known[3] === fileType && known[4] === now;
+      known[0] === set && known[1] === steps && known[2] === names && known[3] === fileType && known[4] === today;
     shape = shape && fits(shape) ? shape : packed.shapes.find(fits);
     if (!shape) {
-      shape = [set, steps, names, fileType, now, today];
+      shape = [set, steps, names, fileType, today];
       packed.shapes.push(shape);
     }
-    const order: PackedOrders["orders"][number] = [ticket, packed.shapes.indexOf(shape), Number(careful)];
+    const order: PackedOrders["orders"][number] = [ticket, packed.shapes.indexOf(shape), Number(careful), now];
     for (const text of [job.id, job.owner, job.currentUser, job.initial, job.workflow, job.joined]) put(order, text);
     for (const value of job.values) put(order, value);
     packed.orders.push(order);
@@ -63,24 +56,24 @@ export function unpackOrders({ shapes, orders }: PackedOrders, texts: string): O
     return texts.slice(at - packed, at);
   };
   return orders.map((order) => {
-    const [set, steps, names, fileType, now, today] = shapes[order[1]] as Shape;
+    const [set, steps, names, fileType, today] = shapes[order[1]] as Shape;
     const text = (index: number) => next(order[index]) as string;
     const values: FieldValue[] = [];
     const job: Job = {
       steps,
       names,
       fileType,
-      now,
+      now: order[3],
       today,
-      id: text(3),
-      owner: text(4),
-      currentUser: text(5),
-      initial: text(6),
-      workflow: text(7),
-      joined: text(8),
+      id: text(4),
+      owner: text(5),
+      currentUser: text(6),
+      initial: text(7),
+      workflow: text(8),
+      joined: text(9),
       values,
     };
-    for (let index = 9; index < order.length; index++) values.push(next(order[index]));
+    for (let index = 10; index < order.length; index++) values.push(next(order[index]));
     return { ticket: order[0], set, careful: order[2] === 1, job };
   });
 }

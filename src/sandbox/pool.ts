@@ -32,6 +32,7 @@ export interface PoolOptions {
 }
 
 const BATCH = 48;
+const SMALLEST_BATCH = 16;
 const MOST_TASKS_IN_PROCESS = 512;
 /** A process that has less work waiting than this keeps up, and a second one would only take a core from the host. */
 const MOST_BACKLOG_MS = 40;
@@ -112,6 +113,9 @@ export class Pool {
     while (this.#head < this.#queue.length) {
       const slot = this.#freeSlot();
       if (!slot) break;
+      // A write costs as much as several jobs, so a few wait for the answer that a busy process is about to give.
+      const isSoonFree = slot.tasks.length > 0 && slot.process.jobMs < 1;
+      if (isSoonFree && this.#queue.length - this.#head < SMALLEST_BATCH) break;
       const orders: Order[] = [];
       for (
         let task = this.#queue[this.#head];

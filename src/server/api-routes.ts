@@ -14,20 +14,19 @@ import { openApi } from "./openapi.js";
 import { checkRequest, MOST_DOCUMENTS, nowQuery, type Status } from "./schemas.js";
 import { bytesOf, nowIn, OPEN, queued, type Service } from "./service.js";
 
-const outline = z.compile(documentSchema);
+const outline = z.compile(documentSchema, { strict: true });
 
 /** A document that does not fit the schema fails as any other invalid one does, and so costs only its own result. */
 function recordOf(value: unknown): DocumentRecord {
-  const { faults } = check(outline, value, "A document");
-  return faults
-    ? {
-        value,
-        fault: faults
-          .slice(0, 5)
-          .map(({ message }) => message)
-          .join(" "),
-      }
-    : { value };
+  if (outline.safeParse(value).success) return { value };
+  const { faults = [] } = check(outline, value, "A document");
+  return {
+    value,
+    fault: faults
+      .slice(0, 5)
+      .map(({ message }) => message)
+      .join(" "),
+  };
 }
 
 export function statusOf({ workspace, records }: Service): Status {

@@ -29,9 +29,10 @@ async function withServer(args, use) {
 
 const serving = (config) => [GACL, "serve", "--port", "0", "--config", config];
 
+/** The first run gives the JIT time, which takes a while on cores that the load keeps busy. */
 async function rateOf(url) {
   const requests = DOCUMENTS.slice(0, 200).map((document) => ({ body: JSON.stringify(document) }));
-  await autocannon({ ...LOAD, url: `${url}/v1/rights`, requests, duration: 4 });
+  await autocannon({ ...LOAD, url: `${url}/v1/rights`, requests, duration: 8 });
   const {
     requests: done,
     duration,
@@ -78,9 +79,9 @@ export async function serviceUnderStress() {
   };
   const { errors, latency } = await withServer(serving(config), async (url) => {
     const saving = setInterval(() => save(scratch("stress/userexits/exit1.js"), looping(Date.now())), 2000);
-    return autocannon({ ...LOAD, url: `${url}/v1/rights?now=${NOW}`, requests: [request], duration: 20 }).finally(() =>
-      clearInterval(saving),
-    );
+    const load = await autocannon({ ...LOAD, url: `${url}/v1/rights?now=${NOW}`, requests: [request], duration: 20 });
+    clearInterval(saving);
+    return load;
   });
   ok(seen.timeouts > 0 && seen.revisions.size > 1, "No exit looped, or nothing was reloaded.");
   const from = `${seen.right.toLocaleString("en")} right in 20 s, ${seen.timeouts} loops, ${seen.revisions.size} revisions, median ${latency.p50} ms, 99% within ${latency.p99} ms`;
