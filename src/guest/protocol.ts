@@ -14,16 +14,20 @@ export interface GuestSettings extends ListSettings {
   bundleSettings: string | undefined;
 }
 
-/** One call: a hook or, without one, only the top level, to see what the exit defines. Lists are in text form. */
-export interface CallInput {
-  exit: number;
-  hook: Hook | null;
+/** What exits know of a document besides its fields. */
+export interface DocumentHead {
   id: string;
   fileType: string;
   owner: string;
   currentUser: string;
   now: number;
   today: string;
+}
+
+/** One call: a hook or, without one, only the top level, to see what the exit defines. Lists are in text form. */
+export interface CallInput extends DocumentHead {
+  exit: number;
+  hook: Hook | null;
   list: string;
   log: string;
   /** Whether a later call could read what this one leaves on `this`. */
@@ -36,12 +40,7 @@ export interface CallInput {
 const SEPARATOR = "\x1f";
 
 /** The short parts of a call's input as one text, which crosses faster than JSON or than many arguments. */
-export function packHead(
-  exit: number,
-  hook: Hook | null,
-  carry: boolean,
-  of: Pick<CallInput, "id" | "fileType" | "owner" | "currentUser" | "now" | "today">,
-): string {
+export function packHead(exit: number, hook: Hook | null, carry: boolean, of: DocumentHead): string {
   return [exit, hook ?? "", carry ? "carry" : "", of.now, of.today, of.fileType, of.owner, of.currentUser, of.id].join(
     SEPARATOR,
   );

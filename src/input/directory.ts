@@ -223,7 +223,7 @@ export async function readDirectory(
       undefined,
       'The file is empty. It needs the users: { "users": [...] }, or a CSV with a "Login" column.',
     );
-  const isJson = /^\s*(\{|\[\s*[{\]"])/.test(start);
+  const isJson = /^\s*(\{|\[\s*[{\]"]|\/[/*].*\s*\{)/.test(start);
   await (isJson ? collectJson(all, collector) : collectCsv(all, collector));
   return assembleDirectory(collector, denyPrefix, collector.findings);
 }

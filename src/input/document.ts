@@ -80,6 +80,7 @@ export class DocumentChecker {
   readonly #fieldTypes: Map<string, FieldType>;
   readonly #rightsKeys: string[];
   readonly #layouts: TypedLayout[] = [];
+  readonly #unseen: Map<string, [field: string, place: string]>;
 
   constructor(
     private readonly config: Pick<Config, "fileTypes" | "fieldTypes" | "rightsFields" | "calendar">,
@@ -87,6 +88,7 @@ export class DocumentChecker {
   ) {
     this.#fileTypes = new Map(config.fileTypes.map((name) => [nameKey(name), name]));
     this.#fieldTypes = new Map(Object.entries(config.fieldTypes).map(([name, type]) => [fieldKey(name), type]));
+    this.#unseen = new Map([...uses.named].map((use) => [fieldKey(use[0]), use]));
     this.#rightsKeys = Object.values(config.rightsFields).map(fieldKey);
   }
 
@@ -127,6 +129,11 @@ export class DocumentChecker {
       notations,
       warnings,
     };
+  }
+
+  /** The fields that the workspace names, and that no document so far has had. */
+  get unseenFields(): [field: string, place: string][] {
+    return [...this.#unseen.values()];
   }
 
   #fileType(given: unknown): string {
@@ -184,6 +191,7 @@ export class DocumentChecker {
           `The fields ${quote(names[twin] ?? "")} and ${quote(names[index] ?? "")} are the same; case and spaces do not count. Keep one.`,
         );
       indexByKey.set(key, index);
+      this.#unseen.delete(key);
     }
     const lists = this.#rightsKeys.flatMap((key) => indexByKey.get(key) ?? []);
     const slip = misspeltWorkflow(names, this.config.rightsFields);

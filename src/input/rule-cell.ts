@@ -1,4 +1,5 @@
 import {
+  amountsOf,
   type Condition,
   dayKey,
   dayNumber,
@@ -111,7 +112,13 @@ function rangeOf(text: string, type: FieldType | undefined, notation: Notation):
 }
 
 function equalityOf(text: string, type: FieldType | undefined, notation: Notation): Test {
-  const test = { kind: "equals", keys: [] as ValueKey[], doubtful: [] as ValueKey[], doubt: "" } as const;
+  const test = {
+    kind: "equals",
+    keys: [] as ValueKey[],
+    doubtful: [] as ValueKey[],
+    doubt: "",
+    amounts: type ? [] : amountsOf(text, notation),
+  } as const;
   const truth = readBoolean(text);
   if (type === "number") return { ...test, keys: [bound(text, type, notation).at] };
   if (type === "date") return { ...test, keys: [dayKey(dayOf(bound(text, type, notation).at))] };

@@ -26,8 +26,11 @@ export interface Range {
 }
 
 export type Test =
-  /** `doubtful` are the readings of a cell like `1.500`: a value that equals one of them cannot be decided. */
-  | { kind: "equals"; keys: ValueKey[]; doubtful: ValueKey[]; doubt: string }
+  /**
+   * `doubtful` are the readings of a cell like `1.500`: a number that equals one of them cannot be decided.
+   * Nor can other text that shares one of the `amounts`, as `1.000` does with `1000` once a spreadsheet has formatted it.
+   */
+  | { kind: "equals"; keys: ValueKey[]; doubtful: ValueKey[]; doubt: string; amounts: readonly number[] }
   /** The literal parts around the stars. */
   | { kind: "pattern"; parts: string[] }
   | { kind: "empty" }
@@ -47,16 +50,25 @@ export interface Doubt {
   message: string;
 }
 
+const NO_AMOUNTS: readonly number[] = [];
+
+/** What a text could mean as a number. One with a leading zero is a code, and means none. */
+export function amountsOf(text: string, notation: Notation | undefined): readonly number[] {
+  return /^-?([1-9]|0\D)/.test(text) ? readNumber(text, notation) : NO_AMOUNTS;
+}
+
 /** One line of a field, with the readings that conditions ask for. */
 export class Line {
   readonly text: string;
   readonly keys: ValueKey[];
+  readonly amounts: readonly number[];
 
   constructor(
     private readonly value: FieldValue,
     private readonly notation: Notation | undefined,
   ) {
     this.text = nameKey(textOf(value));
+    this.amounts = typeof value === "string" ? amountsOf(value, notation) : NO_AMOUNTS;
     if (typeof value === "object") this.keys = [dayKey(this.text)];
     else if (typeof value !== "string") this.keys = value === 0 || value === 1 ? [value, value === 1] : [value];
     else {
@@ -120,7 +132,11 @@ function passes(test: Test, line: Line): boolean | Doubt {
       for (const key of line.keys) if (test.keys.includes(key)) return true;
       for (const key of line.keys)
         if (test.doubtful.includes(key)) return { fatal: true, message: `the rule's ${test.doubt}` };
-      return false;
+      if (!line.amounts.some((amount) => test.amounts.includes(amount))) return false;
+      return {
+        fatal: true,
+        message: `${quote(line.text)} is the rule's ${quote(`${test.keys[0]}`)} as a number, and not as text. Write both alike, or give the field a type in "fieldTypes"`,
+      };
     case "range": {
       const [position, other] = line.positions(test.scale);
       if (position === undefined) return line.doubt(test.scale);

@@ -85,6 +85,7 @@ function collect<T>(node: Node<T> | undefined, linesAt: LinesAt, found: T[], vis
     if (!lines) continue;
     for (const line of lines) {
       if (exact.size > 0) for (const key of line.keys) collect(exact.get(key), linesAt, found, visited);
+      if (exact.size > 0) for (const amount of line.amounts) collect(exact.get(amount), linesAt, found, visited);
       for (const length of prefixLengths) collect(prefixes.get(line.text.slice(0, length)), linesAt, found, visited);
     }
   }

@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import type { Bindings, GuestSettings } from "../guest/protocol.js";
+import type { Bindings, DocumentHead, GuestSettings } from "../guest/protocol.js";
 import type { FieldValue } from "../rights/document.js";
 import type { Hook } from "../rights/draft.js";
 import { LIMITS } from "../rights/limits.js";
@@ -26,14 +26,8 @@ export interface SetCode {
 export type Step = [exit: number, hook: Hook | null];
 
 /** One document's whole chain of exits. */
-export interface Job {
+export interface Job extends DocumentHead {
   steps: readonly Step[];
-  id: string;
-  fileType: string;
-  owner: string;
-  currentUser: string;
-  now: number;
-  today: string;
   names: readonly string[];
   values: readonly FieldValue[];
   /** The two lists, and both in one, in text form. */

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { built } from "../support/cli.js";
+import { built, gacl, parseLines } from "../support/cli.js";
 import { workspaceWith } from "../support/files.js";
 import { afterHook, hostWith, invoice, loadWarnings, run } from "../support/hosts.js";
 
@@ -18,6 +18,15 @@ test("a field name that misses a document's by a slip gets a warning", async () 
     expect.stringMatching(/^rules names the field "CostCentre".*"CostCenter"/),
   ]);
   expect(messages(await host.build(invoice({ Other: "" })))).toEqual([]);
+});
+
+test("a rule's column that no document of a run has gets a warning", async () => {
+  const { stderr } = await gacl(
+    workspaceWith({ "rights.csv": "Principal;Remarks;Grant\n1;checked;job\n" }),
+    ["build", "-"],
+    JSON.stringify(invoice({ Principal: "1" })),
+  );
+  expect(parseLines(stderr)).toMatchObject([{ level: 40, at: "rights.csv", field: "Remarks" }]);
 });
 
 test("a German number or a no that an exit gets as text from a CSV gets a warning", async () => {

@@ -97,6 +97,18 @@ describe("a value that cannot be decided", () => {
     expect(namesOf(await host.build(invoice({ F: "1.500", G: "y" })))).toEqual([]);
   });
 
+  test.each([
+    ["1000", "1.000"],
+    ["!1000", "1000.0"],
+    ["1.000", "1000"],
+  ])("such as the rule's %s against the text %s needs a type", async (cell, F) => {
+    expect((await (await hostWith({ rules: table(cell) })).build(invoice({ F }))).error.message).toContain(
+      "give the field a type",
+    );
+    const typed = await hostWith({ rules: table(cell), fieldTypes: { F: "text" } });
+    expect(namesOf(await typed.build(invoice({ F })))).toEqual(cell.startsWith("!") ? ["Audit"] : []);
+  });
+
   test("that is no number grants nothing, with a warning, and cannot get past a rule that denies", async () => {
     const result = await (await hostWith({ rules: table(">=1") })).build(invoice({ F: "n/a" }));
     expect(result).toMatchObject({ entries: [], warnings: [{ code: "unreadable_value" }] });

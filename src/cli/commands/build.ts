@@ -4,6 +4,7 @@ import type { Config } from "../../input/config.js";
 import { type CommonOptions, nowOf, openWorkspace, type Status } from "../common.js";
 import { DocumentFiles } from "../document-files.js";
 import type { Format } from "../formats/format.js";
+import { stderrLog } from "../logger.js";
 import { fileOutput, type Output, stdout } from "../output.js";
 import { Progress } from "../progress.js";
 import { count, paintFor, plain } from "../terminal.js";
@@ -71,6 +72,13 @@ async function buildFiles(input: DocumentFiles, workspace: Workspace, options: O
     progress.stop();
     await output.write(text + (format.end?.(progress) ?? ""));
     output.commit();
+    for (const [field, at] of progress.documents > progress.failed ? workspace.set.checker.unseenFields : []) {
+      if (at !== '"fieldTypes"' && !options.watch)
+        stderrLog(options.logLevel).warn(
+          { at, field },
+          "No document had this field, so the rules that need it granted nothing",
+        );
+    }
   } finally {
     progress.stop();
   }
