@@ -6,8 +6,16 @@
 
 var GACL_URL = "https://gacl.example.com";
 var GACL_TOKEN = "the value of GACL_TOKEN";
-// The fields that your rules and exits read.
-var GACL_FIELDS = ["Principal", "CostCenter", "TotalAmount", "Requester", "AdditionalRights"];
+// Every field that your rules and exits read. Leave out one that an exit revokes by, and access is too wide.
+var GACL_FIELDS = [
+  "Principal",
+  "CostCenter",
+  "TotalAmount",
+  "Requester",
+  "AdditionalRights",
+  "Confidential",
+  "Recipient",
+];
 var GACL_RIGHTS_FIELDS = ["Rights", "RightsInitial", "RightsWorkflow"];
 
 function askGacl(file, forwardTo) {

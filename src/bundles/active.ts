@@ -78,6 +78,15 @@ export function copiedInWarnings(exits: FileRef, { bundles }: State): Problem[] 
   );
 }
 
+export function settingProblems({ file, lineOf }: State, { settings }: Installed, { manifest }: Bundle): Problem[] {
+  return Object.entries(settings).flatMap(([setting, value]) => {
+    const fault = settingFault(setting, value, manifest);
+    return fault === undefined
+      ? []
+      : problemAt("error", file, lineOf(["bundles", manifest.name, "settings", setting]), fault);
+  });
+}
+
 /** The installed bundles, by name, each verified anew. `except` is left out unread. */
 export async function loadBundles(
   exits: FileRef,
@@ -90,11 +99,7 @@ export async function loadBundles(
     if (name === except) continue;
     try {
       const bundle = await openRelease(exits, name, installed, installed);
-      for (const [setting, value] of Object.entries(installed.settings)) {
-        const fault = settingFault(setting, value, bundle.manifest);
-        if (fault !== undefined)
-          problems.push(problemAt("error", state.file, state.lineOf(["bundles", name, "settings", setting]), fault));
-      }
+      problems.push(...settingProblems(state, installed, bundle));
       bundles.push(activate(bundle, installed));
     } catch (error) {
       problems.push(...problemsOf(error));

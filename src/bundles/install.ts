@@ -9,7 +9,7 @@ import { didYouMean, refuse } from "../input/problems.js";
 import { quote } from "../rights/list.js";
 import { type Permissions, widerThan } from "../rights/permissions.js";
 import { openRelease } from "./active.js";
-import { fingerprintOf, keyText } from "./keys.js";
+import { fingerprintOf, keyFromText, keyText } from "./keys.js";
 import type { Settings } from "./manifest.js";
 import { BundleRefusal } from "./refusal.js";
 import { fittingSettings, settingFault } from "./settings.js";
@@ -48,11 +48,12 @@ export function planInstall(
   const { name, version, fileTypes, grant, revoke } = manifest;
   const old = bundles.get(name);
   if (old && old.key !== keyText(publisher)) {
+    const trusted = keyFromText(old.key);
     const way = `To change publishers, run "gacl bundle remove ${name}" first.`;
     throw new BundleRefusal(
       "other_key",
       file,
-      `${name} is installed from another publisher than ${fingerprintOf(publisher)}, and an upgrade needs the same. ${way}`,
+      `This file is signed by ${fingerprintOf(publisher)}, and the installed ${name} by ${trusted && fingerprintOf(trusted)}: an upgrade needs the same publisher. ${way}`,
     );
   }
   if (old && lt(version, old.version) && !allowDowngrade) {

@@ -112,7 +112,7 @@ export function DocumentForm({
               value={document[key]}
               onValue={(value) => change({ [key]: value })}
               usersOnly={key !== "forwardTo"}
-              attributes={{ id: id + key }}
+              attributes={{ id: id + key, placeholder: key === "forwardTo" ? `${t.name} | ${t.name}` : "" }}
             />
           </div>
         ))}

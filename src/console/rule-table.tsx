@@ -31,6 +31,7 @@ interface Props {
 export function RuleTable({ grid, shown, numberOf, problems, target, onTarget, onChange }: Props) {
   const t = useTexts();
   const frame = useRef<HTMLDivElement>(null);
+  const end = useRef<HTMLSpanElement>(null);
   const reached = useRef<Target | undefined>(undefined);
   const [top, setTop] = useState(0);
   const { columns, rows } = grid;
@@ -68,7 +69,25 @@ export function RuleTable({ grid, shown, numberOf, problems, target, onTarget, o
     }
   });
 
+  // A box of one line would run what a spreadsheet has copied together. A block fills cells; one column makes one list.
+  const paste = (event: ClipboardEvent, row: number, column: number) => {
+    const lines = (event.clipboardData?.getData("text/plain") ?? "").replace(/[\r\n]+$/, "").split(/\r\n?|\n/);
+    const block = lines.some((line) => line.includes("\t")) ? lines.map((line) => line.split("\t")) : undefined;
+    if (!onChange || (!block && (lines.length === 1 || columns[column] === "Comment"))) return;
+    event.preventDefault();
+    const input = event.target as HTMLInputElement;
+    if (!block) input.setRangeText(lines.filter((line) => line.trim() !== "").join("|"));
+    const pasted = block ?? [[input.value]];
+    const next = [...rows];
+    for (const [offset, cells] of pasted.entries()) {
+      const at = shown[shown.indexOf(row) + offset] ?? next.length;
+      next[at] = columns.map((_, index) => cells[index - column] ?? next[at]?.[index] ?? "");
+    }
+    onChange({ columns, rows: next });
+  };
+
   const move = (event: KeyboardEvent, row: number, column: number) => {
+    if (event.key === "Escape") end.current?.focus();
     const step = { ArrowUp: -1, ArrowDown: 1, Enter: 1, PageUp: -10, PageDown: 10 }[event.key];
     const next = step && shown[Math.max(0, Math.min(shown.indexOf(row) + step, shown.length - 1))];
     if (!step || next === undefined) return;
@@ -94,6 +113,7 @@ export function RuleTable({ grid, shown, numberOf, problems, target, onTarget, o
         key={name}
         class={own.find(({ severity }) => severity === "error")?.severity ?? own[0]?.severity}
         onKeyDown={(event) => move(event, row, column)}
+        onPaste={(event) => paste(event, row, column)}
       >
         {name === "Grant" ? (
           <NameInput value={value} onValue={onValue} attributes={attributes} />
@@ -111,57 +131,60 @@ export function RuleTable({ grid, shown, numberOf, problems, target, onTarget, o
 
   const isUnused = (column: number) => columns[column] !== "Grant" && rows.every((row) => row[column] === "");
   return (
-    <div class="grid" ref={frame} onScroll={(event) => setTop(event.currentTarget.scrollTop)}>
-      <table
-        aria-rowcount={shown.length + 1}
-        style={{ minWidth: `${widths.reduce((sum, width) => sum + width, 12) * 0.8}ch` }}
-      >
-        <thead>
-          <tr>
-            <th class="number">{t.row}</th>
-            {columns.map((name, column) => (
-              <th
-                key={name}
-                style={{ width: `${(92 * (widths[column] ?? 0)) / widths.reduce((sum, width) => sum + width)}%` }}
-              >
-                {name}
-                {onChange && isUnused(column) && (
-                  <RemoveButton
-                    what={name}
-                    onClick={() =>
-                      onChange({
-                        columns: columns.toSpliced(column, 1),
-                        rows: rows.map((row) => row.toSpliced(column, 1)),
-                      })
-                    }
-                  />
-                )}
-              </th>
-            ))}
-            {onChange && <td class="end" />}
-          </tr>
-        </thead>
-        <tbody>
-          <tr style={{ height: `${first * ROW_PX}px` }} />
-          {drawn.map((row, index) => (
-            <tr key={row} class="rule" aria-rowindex={first + index + 2}>
-              <th scope="row" class="number">
-                {numberOf(row)}
-              </th>
-              {columns.map((name, column) => cell(row, column, name))}
-              {onChange && (
-                <td class="end">
-                  <RemoveButton
-                    what={`${t.row} ${numberOf(row)}`}
-                    onClick={() => onChange({ columns, rows: rows.toSpliced(row, 1) })}
-                  />
-                </td>
-              )}
+    <>
+      <div class="grid" ref={frame} onScroll={(event) => setTop(event.currentTarget.scrollTop)}>
+        <table
+          aria-rowcount={shown.length + 1}
+          style={{ minWidth: `${widths.reduce((sum, width) => sum + width, 12) * 0.8}ch` }}
+        >
+          <thead>
+            <tr>
+              <th class="number">{t.row}</th>
+              {columns.map((name, column) => (
+                <th
+                  key={name}
+                  style={{ width: `${(92 * (widths[column] ?? 0)) / widths.reduce((sum, width) => sum + width)}%` }}
+                >
+                  {name}
+                  {onChange && isUnused(column) && (
+                    <RemoveButton
+                      what={name}
+                      onClick={() =>
+                        onChange({
+                          columns: columns.toSpliced(column, 1),
+                          rows: rows.map((row) => row.toSpliced(column, 1)),
+                        })
+                      }
+                    />
+                  )}
+                </th>
+              ))}
+              {onChange && <td class="end" />}
             </tr>
-          ))}
-          <tr style={{ height: `${(shown.length - first - drawn.length) * ROW_PX}px` }} />
-        </tbody>
-      </table>
-    </div>
+          </thead>
+          <tbody>
+            <tr style={{ height: `${first * ROW_PX}px` }} />
+            {drawn.map((row, index) => (
+              <tr key={row} class="rule" aria-rowindex={first + index + 2}>
+                <th scope="row" class="number">
+                  {numberOf(row)}
+                </th>
+                {columns.map((name, column) => cell(row, column, name))}
+                {onChange && (
+                  <td class="end">
+                    <RemoveButton
+                      what={`${t.row} ${numberOf(row)}`}
+                      onClick={() => onChange({ columns, rows: rows.toSpliced(row, 1) })}
+                    />
+                  </td>
+                )}
+              </tr>
+            ))}
+            <tr style={{ height: `${(shown.length - first - drawn.length) * ROW_PX}px` }} />
+          </tbody>
+        </table>
+      </div>
+      <span ref={end} tabIndex={-1} class="unseen" />
+    </>
   );
 }

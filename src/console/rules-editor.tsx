@@ -71,8 +71,7 @@ export function RulesEditor({ page, grid, isDirty, revision, onChange, onDiscard
   const shown = matches?.filter((index) => index < rows.length) ?? rows.map((_, index) => index);
 
   // Results name a rule by its line in the file, so rows go by that too.
-  const numberOf = (row: number) =>
-    rows.length === page.lines.length - 1 ? (page.lines[row + 1] ?? 0) : (page.lines[0] ?? 1) + row + 1;
+  const numberOf = (row: number) => page.lines[row + 1] ?? (page.lines.at(-1) ?? 1) + row + 2 - page.lines.length;
   const goTo = (row: number, column: number) => {
     setFilter("");
     setTarget({ row, column });

@@ -57,22 +57,23 @@ export function RulesView({ revision }: { revision: string }) {
     }
   };
   const status = outcome instanceof ApiError ? outcome.status : undefined;
+  const isOvertaken = status === 409 || (draft && page && !isPending && draft.version !== page.version);
   return (
     <div class="stack">
       {error && !isPending && <Notice tone="bad">{error.message}</Notice>}
       {page && !page.canSave && <Notice tone="note">{t.readOnly}</Notice>}
-      {outcome instanceof Error ? (
+      {isOvertaken && (
         <Notice tone="bad">
-          {status === 409 ? t.conflict : status === 401 || status === 403 ? t.tokenWrong : outcome.message}{" "}
-          {status === 409 && (
-            <button type="button" class="link" onClick={discard}>
-              {t.reloadRules}
-            </button>
-          )}
+          {t.conflict}{" "}
+          <button type="button" class="link" onClick={discard}>
+            {t.reloadRules}
+          </button>
         </Notice>
-      ) : (
-        outcome && !draft && <Notice tone="good">{t.saved(outcome.backup)}</Notice>
       )}
+      {outcome instanceof Error && status !== 409 && (
+        <Notice tone="bad">{status === 401 || status === 403 ? t.tokenWrong : outcome.message}</Notice>
+      )}
+      {outcome && "backup" in outcome && !draft && <Notice tone="good">{t.saved(outcome.backup)}</Notice>}
       {page && onFile && (
         <RulesEditor
           page={page}

@@ -13,7 +13,7 @@ import {
   ruleText,
   versionOf,
 } from "../input/rule-file.js";
-import { parseRules, readRuleTable } from "../input/rules.js";
+import { notationOf, parseRules, readRuleTable } from "../input/rules.js";
 import type { Rules } from "../rights/rules.js";
 import type { LoadedSet } from "./loaded-set.js";
 import { unknownNames } from "./name-check.js";
@@ -25,11 +25,17 @@ export interface GridProblem extends Pick<Problem, "severity" | "message" | "col
 
 async function parseText(
   text: string,
+  current: RuleFile,
   { file }: FileRef,
   { settings, names }: LoadedSet,
 ): Promise<{ rules: Rules | undefined; problems: readonly Problem[] }> {
   try {
-    const { rules, problems } = parseRules(await readRuleTable([text], file), file, settings);
+    const table = await readRuleTable([text], file);
+    const [old, notation] = [notationOf(current.table, settings), notationOf(table, settings)];
+    // An edit that turns the notation round would change what an untouched 1.500 means. Such cells must be rewritten.
+    for (const kind of ["decimal", "order"] as const)
+      if (old[kind] && old[kind] !== notation[kind]) notation[kind] = "mixed";
+    const { rules, problems } = parseRules(table, file, settings, notation);
     return { rules, problems: [...problems, ...unknownNames({ ...settings, protected: [] }, rules, names)] };
   } catch (error) {
     return { rules: undefined, problems: problemsOf(error) };
@@ -44,7 +50,7 @@ export async function checkGrid(
   set: LoadedSet,
 ): Promise<{ rules: Rules | undefined; problems: GridProblem[] }> {
   const { text, lines } = ruleText(grid, current);
-  const { rules, problems: found } = await parseText(text, ref, set);
+  const { rules, problems: found } = await parseText(text, current, ref, set);
   const problems = found.map(({ severity, message, column, line = 0 }): GridProblem => {
     const row = lines.indexOf(line);
     return { severity, message, ...(column && { column }), ...(row >= 0 && { row }) };
@@ -76,7 +82,7 @@ export async function saveGrid(
 ): Promise<{ version: string; backup: string } | undefined> {
   const { text } = ruleText(grid, current, true);
   // The guards against formulas must not have made a cell unreadable.
-  const [fault] = (await parseText(text, ref, set)).problems.filter(isError);
+  const [fault] = (await parseText(text, current, ref, set)).problems.filter(isError);
   if (fault) throw new Error(`The table cannot be written without a formula in it. ${fault.message}`);
   const bytes = encodeRules(text, current);
   const name = basename(ref.path);

@@ -5,7 +5,8 @@ import type { CompiledExit } from "../exits/compile.js";
 import { byName, type Discovery, discoverExits } from "../exits/discover.js";
 import { memoryTree, type SourceTree, treeOf } from "../exits/source-tree.js";
 import type { Config, FileRef } from "../input/config.js";
-import { type Problem, problemAt } from "../input/problems.js";
+import { didYouMean, type Problem, problemAt } from "../input/problems.js";
+import { nameKey, quote } from "../rights/list.js";
 import { Guard } from "../rights/permissions.js";
 
 /** Exits that share an isolate: one bundle's, or the customer's own. */
@@ -70,15 +71,10 @@ export class ExitFinder {
     )) {
       const { name, version } = bundle.manifest;
       const guard = new Guard(`${name} ${version}`, [bundle.manifest, bundle.accepted]);
-      if (!config.fileTypes.some((fileType) => guard.runsFor(fileType))) {
-        problems.push(
-          problemAt(
-            "warning",
-            `${name}@${version}`,
-            undefined,
-            `The bundle never runs: it is for ${bundle.accepted.fileTypes.join(", ") || "no file type"}, and "fileTypes" has none of these.`,
-          ),
-        );
+      for (const fileType of bundle.accepted.fileTypes) {
+        if (config.fileTypes.some((known) => nameKey(known) === nameKey(fileType))) continue;
+        const message = `The bundle is for ${quote(fileType)}, which is not one of the fileTypes.${didYouMean(fileType, config.fileTypes, 2)}`;
+        problems.push(problemAt("warning", `${name}@${version}`, undefined, message));
       }
       await add(
         { root: `${name}@${version}/`, folder: `${name}@${version}`, bundle: { ...bundle, guard } },

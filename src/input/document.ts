@@ -56,6 +56,8 @@ export function idOf(input: unknown): string {
 }
 
 function nameIn(value: unknown, key: string): string {
+  if (typeof value === "number" && !Number.isSafeInteger(value))
+    invalid(`"${key}" is a number that cannot be held exactly. Put it in quotes.`);
   const name = typeof value === "string" ? value.trim() : Number.isSafeInteger(value) ? `${value}` : undefined;
   return name !== undefined && isName(name) ? name : invalid(`"${key}" ${NAME_RULE}.`);
 }

@@ -6,7 +6,7 @@ import type { FileRef } from "./config.js";
 import { guardCell } from "./csv-format.js";
 import { readBytes } from "./files.js";
 import { refuse } from "./problems.js";
-import { readRuleTable } from "./rules.js";
+import { type RuleTable, readRuleTable } from "./rules.js";
 import { type Encoding, TextReader, WINDOWS_1252 } from "./text.js";
 
 /** The rules as an editor sees them. */
@@ -17,6 +17,7 @@ export interface RuleGrid {
 
 /** The file of rules, with all that it takes to write it back as it was. */
 export interface RuleFile extends RuleGrid {
+  table: RuleTable;
   bytes: Buffer;
   /** A hash of the bytes. */
   version: string;
@@ -45,9 +46,11 @@ export async function readRuleFile(ref: FileRef): Promise<RuleFile> {
   const bytes = readRuleBytes(ref);
   const reader = new TextReader(ref.file);
   const text = reader.read(bytes) + reader.read();
-  const { header, rows } = await readRuleTable([text], ref.file);
+  const table = await readRuleTable([text], ref.file);
+  const { header, rows } = table;
   const named = header.columns.flatMap((column, index) => (column === "" ? [] : index));
   return {
+    table,
     bytes,
     version: versionOf(bytes),
     encoding: reader.encoding ?? "utf-8",

@@ -91,31 +91,46 @@ function warnOfHeader({ line, columns, titles }: Header, findings: Findings): vo
   }
 }
 
+function testedColumns({ columns }: Header, { fieldTypes }: Pick<Config, "fieldTypes">) {
+  const typeByKey = new Map(Object.entries(fieldTypes).map(([name, type]) => [fieldKey(name), type]));
+  return columns.flatMap((label, index) => {
+    if (NO_CONDITION.includes(label)) return [];
+    const key = label === "FileType" ? null : fieldKey(label);
+    const type: FieldType | undefined = key === null ? "text" : typeByKey.get(key);
+    return [{ label, key, type, index }];
+  });
+}
+
+/** How a table writes numbers and dates, as far as its cells show. */
+export function notationOf({ header, rows }: RuleTable, config: Pick<Config, "fieldTypes">): Notation {
+  const notation: Notation = {};
+  const tested = testedColumns(header, config);
+  const dated = ["ValidFrom", "ValidUntil"].map((column) => header.columns.indexOf(column));
+  for (const row of rows) {
+    if (row.fault !== undefined) continue;
+    for (const { index, type } of tested)
+      for (const operand of operandsOf(row.cells[index] ?? "", type)) observe(notation, operand);
+    for (const index of dated) observe(notation, row.cells[index] ?? "");
+  }
+  return notation;
+}
+
 /** Turns a table into rules, and names every cell that cannot be read. */
 export function parseRules(
   { header, rows }: RuleTable,
   file: string,
   config: Pick<Config, "fieldTypes" | "fileTypes">,
+  notation = notationOf({ header, rows }, config),
 ): LoadedRules {
   const findings = new Findings(file);
   warnOfHeader(header, findings);
-  const typeByKey = new Map(Object.entries(config.fieldTypes).map(([name, type]) => [fieldKey(name), type]));
-  const fileTypes = config.fileTypes.map(nameKey);
-  const tested = header.columns.flatMap((label, index) => {
-    if (NO_CONDITION.includes(label)) return [];
-    const key = label === "FileType" ? null : fieldKey(label);
-    const type: FieldType | undefined = key === null ? "text" : typeByKey.get(key);
-    return [{ label, key, type, index, parsed: new Map<string, Condition | undefined>() }];
-  });
-  const cellOf = (cells: string[], column: string) => cells[header.columns.indexOf(column)] ?? "";
 
-  const notation: Notation = {};
-  for (const row of rows) {
-    if (row.fault !== undefined) continue;
-    for (const { index, type } of tested)
-      for (const operand of operandsOf(row.cells[index] ?? "", type)) observe(notation, operand);
-    for (const column of ["ValidFrom", "ValidUntil"]) observe(notation, cellOf(row.cells, column));
-  }
+  const fileTypes = config.fileTypes.map(nameKey);
+  const tested = testedColumns(header, config).map((column) => ({
+    ...column,
+    parsed: new Map<string, Condition | undefined>(),
+  }));
+  const cellOf = (cells: string[], column: string) => cells[header.columns.indexOf(column)] ?? "";
 
   const all: Rule[] = [];
   for (const row of rows) {

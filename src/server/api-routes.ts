@@ -45,8 +45,11 @@ export function statusOf({ workspace, records }: Service): Status {
 
 export function apiRoutes(app: FastifyInstance, service: Service): void {
   const { workspace, queue, records } = service;
+  // In a query, the plus of an offset arrives as a space.
   const nowOf = ({ url, query }: FastifyRequest) =>
-    url.includes("?") ? nowIn(parsed(nowQuery, query, "The query").now, workspace) : Date.now();
+    url.includes("?")
+      ? nowIn(parsed(nowQuery, query, "The query").now?.replace(/(T\S+) /, "$1+"), workspace)
+      : Date.now();
   const decide = (record: DocumentRecord, now: number, done: Done) => {
     const started = performance.now();
     workspace.build(record, now, (built) => {

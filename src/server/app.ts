@@ -68,11 +68,10 @@ export function createApp(
     return reply.code(status).send({ error: { code, message } });
   });
   app.setNotFoundHandler(({ method, url }) => {
-    throw new HttpError(
-      404,
-      "not_found",
-      `There is no ${method} ${quote(url.split("?")[0] ?? "")}. /openapi.json lists the routes.`,
-    );
+    const [path = ""] = url.split("?");
+    const other = ["GET", "POST"].find((known) => app.hasRoute({ method: known, url: path }));
+    if (other) throw new HttpError(405, "bad_method", `${path} takes ${other}, not ${method}.`);
+    throw new HttpError(404, "not_found", `There is no ${quote(path)}. /openapi.json lists the routes.`);
   });
 
   app.addHook("preClose", (done) => {

@@ -51,7 +51,7 @@ export const status = z.object({
   loadedAt: z.string(),
   exits: z
     .array(z.object({ name: z.string(), hooks: z.array(z.enum(["before", "after"])) }))
-    .check(z.describe("In the order in which they run.")),
+    .check(z.describe("Before hooks run in this order, and then After hooks.")),
   bundles: z.array(z.object({ name: z.string(), version: z.string(), fileTypes: names, grant: names, revoke: names })),
   lastReloadError: z
     .nullable(z.object({ message: z.string(), ...place, at: z.string() }))

@@ -72,7 +72,7 @@ test("try a document: paste it, change a field, forward it, ask about a user, an
   await expect.poll(textOf(page)).toContain("brandt can open it");
   expect(await rows()).toContain(`brandt user + gained Exit b.js ${MARKUP}`);
 
-  await page.getByRole("button", { name: "Keep these rights" }).click();
+  await page.getByRole("button", { name: "Next step" }).click();
   await expect.poll(rows).toContain("keller user Took part in the workflow");
 
   await page.getByLabel("Upload a file").setInputFiles({
@@ -89,7 +89,7 @@ test("initial rights: errors at the cell, completion, who gains and loses, savin
   const folder = workspaceWith({ "rights.csv": RULES });
   const page = await open(`${(await serve(folder, { GACL_ADMIN_TOKEN: "admin" })).url}/#rules`);
   const save = page.getByRole("button", { name: "Save" });
-  const total = page.getByLabel("Total, Row 3");
+  const total = page.getByLabel("Total, Line 3");
   await total.fill(">=1.500");
   await expect.poll(() => total.getAttribute("aria-invalid")).toBe("true");
   expect([await total.getAttribute("title"), await save.isDisabled()]).toEqual([
@@ -99,13 +99,13 @@ test("initial rights: errors at the cell, completion, who gains and loses, savin
   await total.fill(">=9000");
 
   await page.getByRole("button", { name: "Add a rule" }).press("Enter");
-  await expect.poll(() => page.evaluate(() => document.activeElement.ariaLabel)).toBe("Principal, Row 4");
+  await expect.poll(() => page.evaluate(() => document.activeElement.ariaLabel)).toBe("Principal, Line 4");
   await page.keyboard.type("1000");
   for (const key of ["Tab", "Tab"]) await page.keyboard.press(key);
   await page.keyboard.type("job|appr");
   await page.getByRole("option", { name: "Approvers" }).waitFor();
   for (const key of ["ArrowDown", "Enter", "ArrowUp"]) await page.keyboard.press(key);
-  await expect.poll(() => page.evaluate(() => document.activeElement.ariaLabel)).toBe("Grant, Row 3");
+  await expect.poll(() => page.evaluate(() => document.activeElement.ariaLabel)).toBe("Grant, Line 3");
 
   const documents = [invoice({ Principal: "1000", Total: 6000 }, { id: MARKUP })];
   await page
@@ -136,6 +136,19 @@ test("initial rights: errors at the cell, completion, who gains and loses, savin
   page.once("dialog", (dialog) => dialog.accept());
   await page.getByRole("button", { name: "Load the current rules" }).click();
   await expect.poll(() => total.inputValue()).toBe(">=5000");
+
+  const paste = (cell, text) =>
+    page.getByLabel(cell).evaluate((input, copied) => {
+      const clipboardData = new DataTransfer();
+      clipboardData.setData("text/plain", copied);
+      input.select();
+      input.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+    }, text);
+  await paste("Principal, Line 2", "1000\r\n2000\r\n");
+  await paste("Total, Line 3", ">1\tjob\r\n>2\tAudit\r\n");
+  await expect
+    .poll(() => page.locator(".grid input").evaluateAll((inputs) => inputs.map(({ value }) => value).join(";")))
+    .toBe("1000|2000;;AP_{Principal};tenant;;>1;job;;;>2;Audit;");
 });
 
 test("initial rights: of 10,000 rows few are in the page, and each can be reached", async () => {
@@ -145,13 +158,13 @@ test("initial rights: of 10,000 rows few are in the page, and each can be reache
   );
   await expect.poll(textOf(page)).toMatch(/Read-only: .*GACL_ADMIN_TOKEN[\s\S]*10,000 rules/);
   expect([
-    await page.getByLabel("Key, Row 2", { exact: true }).isEditable(),
+    await page.getByLabel("Key, Line 2", { exact: true }).isEditable(),
     await page.locator(".grid input").count(),
   ]).toEqual([false, 96]);
-  await page.getByRole("button", { name: "Row 9001" }).click();
+  await page.getByRole("button", { name: "Line 9001" }).click();
   await expect.poll(() => page.evaluate(() => document.activeElement.value)).toBe("ghost");
   await page.locator(".grid").evaluate((grid) => grid.scrollTo(0, grid.scrollHeight));
-  expect(await page.getByLabel("Key, Row 10001").inputValue()).toBe("K10000");
+  expect(await page.getByLabel("Key, Line 10001").inputValue()).toBe("K10000");
   await page.getByLabel("Filter").fill("k4711");
   await expect
     .poll(() => page.locator(".grid input").evaluateAll((inputs) => inputs.map(({ value }) => value)))

@@ -224,6 +224,18 @@ describe("install", () => {
     expect(stateOf(folder).b).toMatchObject({ version: "2.0.0", settings: { n: 7 } });
   });
 
+  test("warns of a file type that the workspace lacks, and list of a setting that does not fit", async () => {
+    const folder = await withVersion2(version("2.1.0", { fileTypes: ["Invoice", "Mailrom"] }));
+    expect(await succeeds(bundle(folder, "install new.gaclbundle --yes"))).toContain('Did you mean "Mailroom"');
+    write(folder, {
+      "userexits/bundles.json": { format: 1, bundles: { b: { ...stateOf(folder).b, settings: { n: "x" } } } },
+    });
+    expect(await bundle(folder, "list")).toMatchObject({
+      status: 2,
+      stdout: expect.stringContaining("must be a number"),
+    });
+  });
+
   test("mends a damaged file of the installed version", async () => {
     const folder = write(await withVersion2(version("2.0.0")), { "userexits/bundles/b-2.0.0.gaclbundle": "damaged" });
     expect((await bundle(folder, "list")).status).toBe(2);

@@ -104,6 +104,8 @@ test("a bad request gets a 4xx that names the cause, and a body may be in any en
       "32 levels",
     ],
     [["/v1/check", { document: good }], 400, '"user" is missing'],
+    [["/v1/rights"], 405, "takes POST"],
+    [["/v1/rights", '{"id":12345678901234567890,"fileType":"Invoice"}'], 422, "in quotes"],
     [["/v1/nothing"], 404, "/openapi.json"],
   ];
   for (const [request, status, cause] of refusals)

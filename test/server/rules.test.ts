@@ -63,6 +63,26 @@ test("a save is refused without the admin token, with errors, or over a change m
   ]);
 });
 
+test("an edit cannot change what another cell's number means", async () => {
+  const { save } = await editor("N;Grant\n>=1.234,50;job\n>=1.500;Audit\n");
+  expect(
+    (
+      await save([
+        [">=1,234.50", "job"],
+        [">=1.500", "Audit"],
+      ])
+    ).body.error.message,
+  ).toContain("Write 1500 or 1.5");
+  expect(
+    (
+      await save([
+        [">=1,234.50", "job"],
+        [">=1500", "Audit"],
+      ])
+    ).status,
+  ).toBe(200);
+});
+
 test("of two saves at once, one is refused", async () => {
   const { save } = await editor(TEXT);
   expect(

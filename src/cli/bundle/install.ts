@@ -13,7 +13,7 @@ import { quote } from "../../rights/list.js";
 import { type CommonOptions, nowOf, type Status } from "../common.js";
 import { DocumentFiles } from "../document-files.js";
 import { impactLines } from "../formats/impact.js";
-import { UsageError } from "../problems.js";
+import { problemLines, UsageError } from "../problems.js";
 import { asText, type Paint, paintFor, plain } from "../terminal.js";
 import { bundleLines, permissionRows, rows } from "./describe.js";
 import { exitsFolder } from "./exits-folder.js";
@@ -74,9 +74,15 @@ async function tryOut(
   const next = await Workspace.open(options.config, { withBundle: activate(bundle, installed) });
   let old: Workspace | undefined;
   try {
-    if (!input) return [];
+    const warnings = problemLines(
+      next.set.warnings.filter(({ file }) => file.startsWith(`${bundle.manifest.name}@`)),
+      options.config,
+      paint,
+    );
+    if (!input) return warnings;
     old = await Workspace.open(options.config);
     return [
+      ...warnings,
       "",
       ...impactLines(
         await compare(input.read(next.set.settings.fieldTypes), { old, next, now: nowOf(options.now, next) }),

@@ -1,7 +1,7 @@
-import { copiedInWarnings, openRelease } from "../../bundles/active.js";
+import { copiedInWarnings, openRelease, settingProblems } from "../../bundles/active.js";
 import { removeBundle, rollBack } from "../../bundles/install.js";
 import { readState } from "../../bundles/state.js";
-import { problemsOf } from "../../input/problems.js";
+import { LoadError, problemsOf } from "../../input/problems.js";
 import type { CommonOptions, Status } from "../common.js";
 import { problemLines } from "../problems.js";
 import { asText, paintFor, plain } from "../terminal.js";
@@ -17,7 +17,10 @@ export async function list({ config }: CommonOptions): Promise<Status> {
   for (const [name, installed] of state.bundles) {
     const earlier = installed.previous.map(({ version }) => version).reverse();
     try {
-      const lines = await bundleLines(await openRelease(exits, name, installed, installed), paint, installed);
+      const bundle = await openRelease(exits, name, installed, installed);
+      const faults = settingProblems(state, installed, bundle);
+      if (faults.length > 0) throw new LoadError(faults);
+      const lines = await bundleLines(bundle, paint, installed);
       blocks.push([...lines, ...rows(earlier.length > 0 ? [["Rollback to", earlier.join(", then ")]] : [], paint)]);
     } catch (error) {
       blocks.push([paint.bold(`${name} ${installed.version}`), ...problemLines(problemsOf(error), config, paint)]);
@@ -39,7 +42,9 @@ export async function rollback(name: string, { config }: CommonOptions): Promise
   const left = Object.entries(from.settings).filter(([setting, value]) => to.settings[setting] !== value);
   const note =
     left.length > 0 ? ` It cannot use these settings of yours: ${JSON.stringify(Object.fromEntries(left))}` : "";
-  process.stdout.write(asText([plain(`${name} is back at ${to.version}, from ${from.version}.${note}`)]));
+  process.stdout.write(
+    asText([plain(`${name} is back at ${to.version}, from ${from.version}. Your present settings are kept.${note}`)]),
+  );
   return 0;
 }
 

@@ -38,7 +38,7 @@ export async function run({
     );
   const stopped = new Promise<string>((resolve) => process.once("SIGTERM", resolve).once("SIGINT", resolve));
   const log = stderrLog(logLevel, true);
-  const workspace = await Workspace.open(config, { log, logBuilds: false, watch: "production" });
+  const workspace = await Workspace.open(config, { log, logBuilds: logLevel === "debug", watch: "production" });
   try {
     const app = createApp(workspace, { tokens, log, maxQueue });
     await app.listen({ host, port }).catch((error: unknown) => {

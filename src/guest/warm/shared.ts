@@ -52,7 +52,13 @@ export function freezeRealm(rightsClass: unknown): void {
   const globals = reflect
     .ownKeys(GLOBAL)
     .map((key): [unknown, string] => [getOwnPropertyDescriptor(GLOBAL, key)?.value, String(key)]);
-  const queue: [unknown, string][] = [...globals, [rightsClass, "RightsGACL"], ...unnamedRoots()];
+  const queue: [unknown, string][] = [
+    [Function.prototype, "Function.prototype"],
+    [Object.prototype, "Object.prototype"],
+    ...globals,
+    [rightsClass, "RightsGACL"],
+    ...unnamedRoots(),
+  ];
   for (const [value, name] of queue) {
     if (Object(value) !== value || value === GLOBAL || shared.has(value)) continue;
     shared.set(value, name);

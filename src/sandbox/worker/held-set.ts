@@ -57,6 +57,7 @@ export class HeldSet {
     const cooling = this.#cooling.get(index) ?? 0;
     let slow = cooling > 0 ? TOO_SLOW : undefined;
     let chargedMs = 0;
+    let failedWarm = false;
     if (cooling > 0) this.#cooling.set(index, cooling - 1);
     else if (warm) {
       const invoke =
@@ -65,6 +66,7 @@ export class HeldSet {
       const attempt = this.#attempt(step, group, invoke, input, timeoutMs, budgetMs);
       if (isReport(attempt.output) || attempt.output.startsWith('{"definitions":')) return attempt;
 
+      failedWarm = true;
       slow =
         attempt.ms >= timeoutMs
           ? TOO_SLOW
@@ -74,6 +76,8 @@ export class HeldSet {
     const restMs = Math.max(1, budgetMs - chargedMs);
     const invoke = this.#prepare(step, group, (cell) => cell.fresh(exit));
     const { output, ms } = this.#attempt(step, group, invoke, input, restMs, restMs);
+    // What fails only in the warm context has had a built-in, such as Object.assign, write to a frozen object.
+    if (failedWarm && !output.startsWith('{"failure":')) slow ??= "it changes a built-in through another";
     // A pause of the machine, or of the collector, says nothing about the exit.
     if (slow === TOO_SLOW && ms < WARM_MS / 2) {
       this.#cooling.delete(index);
