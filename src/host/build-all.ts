@@ -38,10 +38,11 @@ function sizeOf({ value }: DocumentRecord): number {
  */
 export async function* buildStream(
   batches: AsyncIterable<readonly DocumentRecord[]>,
-  build: (record: DocumentRecord, done: Done) => void,
+  build: (record: DocumentRecord, done: Done, signal: AbortSignal) => void,
 ): AsyncGenerator<Outcome[]> {
   const source = batches[Symbol.asyncIterator]();
   const window: Slot[] = [];
+  const ended = new AbortController();
   let input = { records: [] as readonly DocumentRecord[], next: 0, reading: false, ended: false };
   let inputError: { error: unknown } | undefined;
   let size = 0;
@@ -54,10 +55,14 @@ export async function* buildStream(
       const slot: Slot = { record, built: undefined, size: sizeOf(record) };
       size += slot.size;
       window.push(slot);
-      build(record, (built) => {
-        slot.built = built;
-        if (slot === window[0]) wake?.();
-      });
+      build(
+        record,
+        (built) => {
+          slot.built = built;
+          if (slot === window[0]) wake?.();
+        },
+        ended.signal,
+      );
     }
     if (input.next < input.records.length || input.reading || input.ended) return;
     input.reading = true;
@@ -106,6 +111,8 @@ export async function* buildStream(
     }
     if (inputError) throw inputError.error;
   } finally {
+    // Each document that was read ahead might cost the full time limit.
+    ended.abort();
     // A read that is under way may never end, as on a terminal.
     const closed = source.return?.().catch(() => undefined);
     if (!input.reading) await closed;

@@ -45,7 +45,7 @@ export interface Built {
   calls: CallTrace[];
 }
 
-/** Called once for each build, maybe at once. An `Error` is a fault of this program, never of a document or an exit. */
+/** Called once for each build, maybe at once. An `Error` means that it was called off, or a fault of this program. */
 export type Done = (built: Built | Error) => void;
 
 /** Steps 1 and 2. Throws a `Refusal`. */
@@ -67,7 +67,7 @@ function asError(error: unknown): Error {
 }
 
 /** Builds one document's rights, from the first step to the last. */
-export function build(set: LoadedSet, record: DocumentRecord, now: number, done: Done): void {
+export function build(set: LoadedSet, record: DocumentRecord, now: number, done: Done, signal?: AbortSignal): void {
   let start: Start;
   try {
     start = startOf(set, record, now);
@@ -75,7 +75,7 @@ export function build(set: LoadedSet, record: DocumentRecord, now: number, done:
     done(error instanceof Refusal ? refused(set, record, error) : asError(error));
     return;
   }
-  buildFrom(set, start, done);
+  buildFrom(set, start, done, signal);
 }
 
 function refused(set: LoadedSet, { value, file, line }: DocumentRecord, { code, message }: Refusal): Built {
@@ -85,7 +85,13 @@ function refused(set: LoadedSet, { value, file, line }: DocumentRecord, { code, 
 }
 
 /** Steps 3 to 6. `skipped` are the failed calls of exits that `onExitError` has taken out for this document. */
-export function buildFrom(set: LoadedSet, start: Start, done: Done, skipped: readonly CallTrace[] = []): void {
+export function buildFrom(
+  set: LoadedSet,
+  start: Start,
+  done: Done,
+  signal?: AbortSignal,
+  skipped: readonly CallTrace[] = [],
+): void {
   const { document, now, today } = start;
   const all = set.steps.get(document.fileType) ?? [];
   const steps =
@@ -93,6 +99,7 @@ export function buildFrom(set: LoadedSet, start: Start, done: Done, skipped: rea
   const settle = (answer: Answer) => {
     let built: Built | Error;
     try {
+      signal?.throwIfAborted();
       built = replay(set, start, steps, answer, skipped);
     } catch (error) {
       built = asError(error);
@@ -101,7 +108,7 @@ export function buildFrom(set: LoadedSet, start: Start, done: Done, skipped: rea
     const isSkippable =
       set.settings.onExitError === "skip" && last?.error && last.error.code !== "forbidden" && !skipped.includes(last);
     // Running the others again without it discards all that it did, in either hook.
-    if (isSkippable) buildFrom(set, start, done, [...skipped, last]);
+    if (isSkippable) buildFrom(set, start, done, signal, [...skipped, last]);
     else done(built);
   };
   if (steps.length === 0 || !set.sandbox) {
@@ -127,7 +134,7 @@ export function buildFrom(set: LoadedSet, start: Start, done: Done, skipped: rea
   };
   let size = 0;
   for (const value of values) size += typeof value === "string" ? value.length : 8;
-  set.sandbox.pool.run(set.sandbox.set, job, size, settle);
+  set.sandbox.pool.run(set.sandbox.set, job, size, settle, signal);
 }
 
 function listTexts({ granted, workflow }: Start): Pick<Job, "initial" | "workflow" | "joined"> {

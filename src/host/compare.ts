@@ -7,7 +7,7 @@ import type { LoadedSet } from "./loaded-set.js";
 /** One way to build documents. */
 export interface Builder {
   set: LoadedSet;
-  build(record: DocumentRecord, now: number, done: Done): void;
+  build(record: DocumentRecord, now: number, done: Done, signal: AbortSignal): void;
 }
 
 /** What building with `next` would do to a stream of documents: against building with `old`, or against their stored rights. */
@@ -18,13 +18,18 @@ export async function compare(
 ): Promise<ImpactReport> {
   const impact = new Impact((old ?? next).set, next.set);
   const baselines = new WeakMap<DocumentRecord, Built>();
-  const buildBoth = (record: DocumentRecord, done: Done) => {
-    if (!old) next.build(record, now, done);
-    old?.build(record, now, (baseline) => {
-      if (baseline instanceof Error) return done(baseline);
-      baselines.set(record, baseline);
-      return next.build(record, now, done);
-    });
+  const buildBoth = (record: DocumentRecord, done: Done, signal: AbortSignal) => {
+    if (!old) next.build(record, now, done, signal);
+    old?.build(
+      record,
+      now,
+      (baseline) => {
+        if (baseline instanceof Error) return done(baseline);
+        baselines.set(record, baseline);
+        return next.build(record, now, done, signal);
+      },
+      signal,
+    );
   };
   for await (const outcomes of buildStream(batches, buildBoth)) {
     for (const { record, built } of outcomes) impact.add(built, baselines.get(record));

@@ -69,8 +69,8 @@ export async function createHost(options: HostOptions = {}): Promise<Host> {
       const records = async function* () {
         for await (const value of documents) yield [{ value }];
       };
-      for await (const outcomes of buildStream(records(), (record, done) =>
-        workspace.build(record, now ?? Date.now(), done),
+      for await (const outcomes of buildStream(records(), (record, done, signal) =>
+        workspace.build(record, now ?? Date.now(), done, signal),
       )) {
         for (const { built } of outcomes) yield built.result;
       }

@@ -10,7 +10,7 @@ import type { LoadedExit } from "./loaded-set.js";
 /** Searching a large directory for a similar name takes a while, so only so many names get a suggestion. */
 const MOST_SUGGESTIONS = 10;
 
-export function allNames(directory: Directory): string[] {
+function allNames(directory: Directory): string[] {
   return [...directory.profileNames(), ...directory.positions(true).map((at) => directory.loginAt(at))];
 }
 

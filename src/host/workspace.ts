@@ -76,8 +76,8 @@ export class Workspace extends EventEmitter<Events> {
     return this.#set as LoadedSet;
   }
 
-  build(record: DocumentRecord, now: number, done: Done): void {
-    this.#track(done, (set, tracked) => build(set, record, now, tracked));
+  build(record: DocumentRecord, now: number, done: Done, signal?: AbortSignal): void {
+    this.#track(done, (set, tracked) => build(set, record, now, tracked, signal));
   }
 
   /** Runs the exits on lists that the caller has made. `startOn` must not throw. */
@@ -89,7 +89,8 @@ export class Workspace extends EventEmitter<Events> {
   withRules(rules: Rules): Builder {
     return {
       set: this.set,
-      build: (record, now, done) => this.#track(done, (set, tracked) => build({ ...set, rules }, record, now, tracked)),
+      build: (record, now, done, signal) =>
+        this.#track(done, (set, tracked) => build({ ...set, rules }, record, now, tracked, signal)),
     };
   }
 

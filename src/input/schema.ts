@@ -60,7 +60,7 @@ function wording(issue: z.core.$ZodRawIssue): string | undefined {
   }
 }
 
-export function pathText(path: Path): string {
+function pathText(path: Path): string {
   return path
     .map((step, index) => (typeof step === "number" ? `[${step}]` : `${index > 0 ? "." : ""}${String(step)}`))
     .join("");

@@ -102,7 +102,7 @@ function judge(rule: Rule, linesAt: (column: number) => Line[] | undefined): boo
 }
 
 /** Only the rule's own text can make a deny entry, never a field's. */
-export function isDenial([first]: readonly GrantPart[], names: Names): boolean {
+function isDenial([first]: readonly GrantPart[], names: Names): boolean {
   return names.denyPrefix !== null && typeof first === "string" && names.resolve(first).denies !== null;
 }
 

@@ -13,6 +13,7 @@ interface Task {
   size: number;
   careful: boolean;
   deaths: number;
+  signal: AbortSignal | undefined;
   settle(answer: Answer): void;
 }
 
@@ -72,10 +73,10 @@ export class Pool {
     if (this.#slots.size === 0) this.#spawn();
   }
 
-  /** `size` is about the characters of the job's fields. `settle` is called once, and must not throw. */
-  run(set: SandboxSet, job: Job, size: number, settle: (answer: Answer) => void): void {
+  /** `size` is about the characters of the job's fields. `settle` is called once, and must not throw. A job that still waits when `signal` aborts fails unrun. */
+  run(set: SandboxSet, job: Job, size: number, settle: (answer: Answer) => void, signal?: AbortSignal): void {
     this.#lastTicket = (this.#lastTicket + 1) % 2 ** 31;
-    this.#queue.push({ ticket: this.#lastTicket, set, job, size, careful: false, deaths: 0, settle });
+    this.#queue.push({ ticket: this.#lastTicket, set, job, size, careful: false, deaths: 0, signal, settle });
     // A job that finds the pool idle goes at once. Under load, those of one turn of the event loop go together.
     if (this.#open++ > 0) this.#schedule();
     else {
@@ -110,6 +111,7 @@ export class Pool {
 
   #pump(): void {
     if (this.#closed) this.#failQueue("The host was closed.");
+    const calledOff: Task[] = [];
     while (this.#head < this.#queue.length) {
       const slot = this.#freeSlot();
       if (!slot) break;
@@ -122,18 +124,24 @@ export class Pool {
         task && orders.length < BATCH && hasRoom(slot);
         task = this.#queue[++this.#head]
       ) {
+        if (task.signal?.aborted) {
+          calledOff.push(task);
+          continue;
+        }
         slot.process.load(task.set);
         slot.tasks.push(task);
         slot.size += task.size;
         orders.push({ ticket: task.ticket, set: task.set.id, careful: task.careful, job: task.job });
       }
-      slot.process.order(orders);
+      if (orders.length > 0) slot.process.order(orders);
     }
     if (this.#head === this.#queue.length) this.#behindSince = undefined;
     if (this.#head * 2 >= this.#queue.length) {
       this.#queue = this.#queue.slice(this.#head);
       this.#head = 0;
     }
+    for (const task of calledOff)
+      this.#settle(task, { step: undefined, failure: failureOf("crash", "The run was called off.") });
   }
 
   #freeSlot(): Slot | undefined {

@@ -50,12 +50,17 @@ export function apiRoutes(app: FastifyInstance, service: Service): void {
     url.includes("?")
       ? nowIn(parsed(nowQuery, query, "The query").now?.replace(/(T\S+) /, "$1+"), workspace)
       : Date.now();
-  const decide = (record: DocumentRecord, now: number, done: Done) => {
+  const decide = (record: DocumentRecord, now: number, done: Done, signal?: AbortSignal) => {
     const started = performance.now();
-    workspace.build(record, now, (built) => {
-      if (!(built instanceof Error)) records.decided(built, performance.now() - started);
-      done(built);
-    });
+    workspace.build(
+      record,
+      now,
+      (built) => {
+        if (!(built instanceof Error)) records.decided(built, performance.now() - started);
+        done(built);
+      },
+      signal,
+    );
   };
 
   const decideAll = async (documents: unknown[], now: number): Promise<BuildResult[]> => {
@@ -64,7 +69,7 @@ export function apiRoutes(app: FastifyInstance, service: Service): void {
       yield documents.map(recordOf);
     };
     try {
-      for await (const outcomes of buildStream(batches(), (record, done) => decide(record, now, done)))
+      for await (const outcomes of buildStream(batches(), (record, done, signal) => decide(record, now, done, signal)))
         for (const { built } of outcomes) results.push(built.result);
       return results;
     } catch (error) {

@@ -1,6 +1,7 @@
 import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { childrenOf } from "../support/cli.js";
 import { configOf, folderWith, SAVED_AS, workspaceWith } from "../support/files.js";
 import { afterHook, hostWith, invoice, loadWarnings, namesOf, refusal } from "../support/hosts.js";
 
@@ -155,4 +156,13 @@ test.each(Object.keys(SAVED_AS))("an exit saved with %s grants the same login", 
     log: "€\r\n€\r\n",
     entries: [{ name: "Müller", sources: [{ at: "a.js" }, { at: "b.ts" }] }],
   });
+});
+
+test("TypeScript still compiles after esbuild's service has died", async () => {
+  const exits = { "a.ts": HOOK };
+  await hostWith({ exits });
+  const services = childrenOf(process.pid, (args) => args.some((arg) => arg.startsWith("--service=")));
+  expect(services).toHaveLength(1);
+  process.kill(services[0], "SIGKILL");
+  expect(namesOf(await (await hostWith({ exits })).build(invoice()))).toEqual(["Audit"]);
 });

@@ -118,6 +118,14 @@ describe("buildAll", () => {
     await expect(results.next()).rejects.toThrow("source failed");
   });
 
+  test("does not build what it has read ahead, once its consumer has left", async () => {
+    const logger = memoryLog();
+    const host = await hostWith({ exits, limits: { timeMs: 300 } }, { logger });
+    for await (const _ of host.buildAll(Array(300).fill(invoice({ Bad: true })))) break;
+    await host.close();
+    expect(logger.lines.filter(({ id }) => id).length).toBeLessThan(20);
+  });
+
   test("stops after 25 limit failures in a row, and not for fewer", async () => {
     const host = await hostWith({ exits, limits: { timeMs: 60 } });
     const bad = invoice({ Bad: true });

@@ -47,11 +47,11 @@ function processes() {
   return rows.map((row) => row.trim().split(/\s+/)).filter(([, , state]) => !state.startsWith("Z"));
 }
 
-/** The ids of the sandbox processes that a process has started. */
-export function workersOf(parent = process.pid) {
-  return processes().flatMap(([pid, ppid, ...args]) =>
-    Number(ppid) === parent && args.includes("--no-node-snapshot") ? Number(pid) : [],
-  );
+export function childrenOf(parent, fits) {
+  return processes().flatMap(([pid, ppid, ...args]) => (Number(ppid) === parent && fits(args) ? Number(pid) : []));
 }
+
+/** The ids of the sandbox processes that a process has started. */
+export const workersOf = (parent = process.pid) => childrenOf(parent, (args) => args.includes("--no-node-snapshot"));
 
 export const isRunning = (pid) => processes().some(([other]) => Number(other) === pid);

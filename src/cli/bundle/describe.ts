@@ -20,7 +20,7 @@ export function permissionRows({ fileTypes, grant, revoke }: Permissions): [stri
   ];
 }
 
-export function settingRows(defaults: Settings, own: Settings): [string, string][] {
+function settingRows(defaults: Settings, own: Settings): [string, string][] {
   const lines = Object.entries({ ...defaults, ...own }).map(([name, value]) => {
     const note =
       Object.hasOwn(own, name) && Object.hasOwn(defaults, name)

@@ -24,7 +24,9 @@ export async function record(workspace: Workspace, file: string, now: number): P
   const notes: string[] = [];
   let bytes = HEAD.length;
   const batches = new DocumentFiles([file]).read(settings.fieldTypes);
-  for await (const outcomes of buildStream(batches, (given, done) => workspace.build(given, now, done))) {
+  for await (const outcomes of buildStream(batches, (given, done, signal) =>
+    workspace.build(given, now, done, signal),
+  )) {
     for (const { record: given, built } of outcomes) {
       const { result } = built;
       if (!result.ok) {

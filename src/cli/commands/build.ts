@@ -57,8 +57,8 @@ async function buildFiles(input: DocumentFiles, workspace: Workspace, options: O
   const progress: Progress = new Progress(() => input.fraction(progress.documents));
   try {
     let text = format.start?.() ?? "";
-    for await (const outcomes of buildStream(input.read(settings.fieldTypes), (record, done) =>
-      workspace.build(record, options.watch && options.now === undefined ? Date.now() : now, done),
+    for await (const outcomes of buildStream(input.read(settings.fieldTypes), (record, done, signal) =>
+      workspace.build(record, options.watch && options.now === undefined ? Date.now() : now, done, signal),
     )) {
       for (const outcome of outcomes) {
         text += format.each(outcome);
