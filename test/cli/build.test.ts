@@ -186,7 +186,7 @@ describe("--out", () => {
   });
 
   test("is not written when the run stops after 25 limit failures", async () => {
-    const folder = workspaceWith(EXIT, { limits: { timeMs: 60 } });
+    const folder = workspaceWith(EXIT, { limits: { timeMs: 200 } });
     const { status, stderr } = await gacl(
       folder,
       ["build", "-", "--out", "out.txt"],

@@ -127,7 +127,7 @@ describe("buildAll", () => {
   });
 
   test("stops after 25 limit failures in a row, and not for fewer", async () => {
-    const host = await hostWith({ exits, limits: { timeMs: 60 } });
+    const host = await hostWith({ exits, limits: { timeMs: 200 } });
     const bad = invoice({ Bad: true });
     let seen = 0;
     const consume = async () => {
