@@ -10,7 +10,7 @@ import { makeProgram } from "./program.js";
 import { asText, paintFor, plain } from "./terminal.js";
 
 // Documents that wait for their exits survive the first collections, from which V8 concludes that all will. It then
-// allocates them in the old generation, which makes a long run about a fifth slower.
+// allocates them in the old generation, which slows a long run.
 setFlagsFromString("--no-allocation-site-pretenuring");
 
 function report(error: unknown, config: string): Status {

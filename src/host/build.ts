@@ -48,6 +48,11 @@ export interface Built {
 /** Called once for each build, maybe at once. An `Error` means that it was called off, or a fault of this program. */
 export type Done = (built: Built | Error) => void;
 
+/** One build as a promise. */
+export function whenBuilt(run: (done: Done) => void): Promise<Built> {
+  return new Promise((resolve, reject) => run((built) => (built instanceof Error ? reject(built) : resolve(built))));
+}
+
 /** Steps 1 and 2. Throws a `Refusal`. */
 function startOf(set: LoadedSet, record: DocumentRecord, now: number): Start {
   if (record.fault !== undefined) throw new Refusal("invalid_document", record.fault);

@@ -1,7 +1,7 @@
 import type { Config } from "../input/config.js";
 import type { FieldUses } from "../input/field-names.js";
 import { didYouMean, Findings, type Problem } from "../input/problems.js";
-import type { Directory } from "../rights/directory.js";
+
 import { quote } from "../rights/list.js";
 import type { Names } from "../rights/names.js";
 import type { Rules } from "../rights/rules.js";
@@ -9,10 +9,6 @@ import type { LoadedExit } from "./loaded-set.js";
 
 /** Searching a large directory for a similar name takes a while, so only so many names get a suggestion. */
 const MOST_SUGGESTIONS = 10;
-
-function allNames(directory: Directory): string[] {
-  return [...directory.profileNames(), ...directory.positions(true).map((at) => directory.loginAt(at))];
-}
 
 export function fieldUses({ fieldTypes }: Config, rules: Rules, exits: readonly LoadedExit[]): FieldUses {
   const named = new Map(Object.keys(fieldTypes).map((name) => [name, '"fieldTypes"']));
@@ -30,7 +26,7 @@ export function unknownNames(config: Config, rules: Rules, names: Names): Proble
   const check = (spelling: string, line: () => number | undefined, findings: Findings, column?: string) => {
     const name = names.resolve(spelling);
     if (name.kind !== "unknown") return;
-    known ??= allNames(names.directory);
+    known ??= [...names.directory.profileNames(), ...names.directory.logins()];
     const { text } = name.denies ?? name;
     const hint = suggestions++ < MOST_SUGGESTIONS ? didYouMean(text, known, text.length > 4 ? 2 : 1) : "";
     findings.warn(

@@ -8,7 +8,7 @@ import { appendLog } from "../rights/log.js";
 import type { BuildError, Source } from "../rights/result.js";
 import { Refusal } from "../rights/result.js";
 import { faultOfSet, namesInField, RightsCore, type RightsScope } from "../rights/rights-core.js";
-import type { Built } from "./build.js";
+import { whenBuilt } from "./build.js";
 import { GaclError } from "./errors.js";
 import type { LoadedSet } from "./loaded-set.js";
 import type { Workspace } from "./workspace.js";
@@ -114,9 +114,7 @@ export class HostRights extends RightsCore {
         warnings: [],
       };
     };
-    const { result, set } = await new Promise<Built>((resolve, reject) =>
-      workspace.buildFrom(startOn, (built) => (built instanceof Error ? reject(built) : resolve(built))),
-    );
+    const { result, set } = await whenBuilt((done) => workspace.buildFrom(startOn, done));
     this.Log = appendLog(this.Log, result.log);
     if (!result.ok) this.#reject(result.error);
 

@@ -4,7 +4,7 @@ import { LoadError } from "../input/problems.js";
 import type { Rules } from "../rights/rules.js";
 import type { Death } from "../sandbox/sandbox-process.js";
 import type { Log } from "./api.js";
-import { type Built, build, buildFrom, type Done, type Start } from "./build.js";
+import { type Built, build, buildFrom, type Done, type Start, whenBuilt } from "./build.js";
 import type { Builder } from "./compare.js";
 import type { ExitChoice } from "./exit-groups.js";
 import type { LoadedSet } from "./loaded-set.js";
@@ -95,9 +95,7 @@ export class Workspace extends EventEmitter<Events> {
   }
 
   buildOne(record: DocumentRecord, now = Date.now()): Promise<Built> {
-    return new Promise((resolve, reject) =>
-      this.build(record, now, (built) => (built instanceof Error ? reject(built) : resolve(built))),
-    );
+    return whenBuilt((done) => this.build(record, now, done));
   }
 
   /** Lets the builds under way finish, and ends the sandbox processes. */

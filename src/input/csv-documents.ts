@@ -1,4 +1,4 @@
-import type { FieldType } from "../rights/document.js";
+import { type FieldType, typesByKey } from "../rights/document.js";
 import { fieldKey, LINE_BREAK, quote } from "../rights/list.js";
 import { type Notation, observe } from "../rights/notation.js";
 import { RESULT_COLUMNS, unguardCell } from "./csv-format.js";
@@ -31,7 +31,7 @@ export class CsvDocuments implements RecordReader {
     fieldTypes: Record<string, FieldType>,
   ) {
     this.#table = new TableReader(file, TABLE);
-    this.#types = new Map(Object.entries(fieldTypes).map(([name, type]) => [fieldKey(name), type]));
+    this.#types = typesByKey(fieldTypes);
   }
 
   read(text?: string): DocumentRecord[] {

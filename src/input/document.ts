@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import type { Document, FieldLayout, FieldType, FieldValue } from "../rights/document.js";
+import { type Document, type FieldLayout, type FieldType, type FieldValue, typesByKey } from "../rights/document.js";
 import { LIMITS, megabytes } from "../rights/limits.js";
 import { fieldKey, nameKey, quote } from "../rights/list.js";
 import type { Notation } from "../rights/notation.js";
@@ -58,7 +58,7 @@ export function idOf(input: unknown): string {
 function nameIn(value: unknown, key: string): string {
   if (typeof value === "number" && !Number.isSafeInteger(value))
     invalid(`"${key}" is a number that cannot be held exactly. Put it in quotes.`);
-  const name = typeof value === "string" ? value.trim() : Number.isSafeInteger(value) ? `${value}` : undefined;
+  const name = typeof value === "string" ? value.trim() : typeof value === "number" ? `${value}` : undefined;
   return name !== undefined && isName(name) ? name : invalid(`"${key}" ${NAME_RULE}.`);
 }
 
@@ -89,7 +89,7 @@ export class DocumentChecker {
     private readonly uses: FieldUses,
   ) {
     this.#fileTypes = new Map(config.fileTypes.map((name) => [nameKey(name), name]));
-    this.#fieldTypes = new Map(Object.entries(config.fieldTypes).map(([name, type]) => [fieldKey(name), type]));
+    this.#fieldTypes = typesByKey(config.fieldTypes);
     this.#unseen = new Map([...uses.named].map((use) => [fieldKey(use[0]), use]));
     this.#rightsKeys = Object.values(config.rightsFields).map(fieldKey);
   }

@@ -1,5 +1,5 @@
 import type { Condition } from "../rights/condition.js";
-import type { FieldType } from "../rights/document.js";
+import { type FieldType, typesByKey } from "../rights/document.js";
 import { LIMITS } from "../rights/limits.js";
 import { fieldKey, nameKey, quote } from "../rights/list.js";
 import { type Notation, observe } from "../rights/notation.js";
@@ -92,7 +92,7 @@ function warnOfHeader({ line, columns, titles }: Header, findings: Findings): vo
 }
 
 function testedColumns({ columns }: Header, { fieldTypes }: Pick<Config, "fieldTypes">) {
-  const typeByKey = new Map(Object.entries(fieldTypes).map(([name, type]) => [fieldKey(name), type]));
+  const typeByKey = typesByKey(fieldTypes);
   return columns.flatMap((label, index) => {
     if (NO_CONDITION.includes(label)) return [];
     const key = label === "FileType" ? null : fieldKey(label);

@@ -151,6 +151,10 @@ export class Directory {
     return listAt(this.packed.children, profile);
   }
 
+  logins(): string[] {
+    return this.positions(true).map((at) => this.loginAt(at));
+  }
+
   profileNames(): string[] {
     const { profiles } = this.packed;
     const names: string[] = [];

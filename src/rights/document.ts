@@ -37,6 +37,10 @@ export interface Document {
   warnings: Warning[];
 }
 
+export function typesByKey(fieldTypes: Record<string, FieldType>): Map<string, FieldType> {
+  return new Map(Object.entries(fieldTypes).map(([name, type]) => [fieldKey(name), type]));
+}
+
 export function fieldOf(document: Document, name: string): FieldValue | undefined {
   const { names, indexByKey } = document.layout;
   const exact = names.indexOf(name);

@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import * as z from "zod/mini";
-import type { Built, Done } from "../host/build.js";
+import { type Done, whenBuilt } from "../host/build.js";
 import { buildStream, MOST_AHEAD } from "../host/build-all.js";
 import { RunStopped } from "../host/errors.js";
 import { documentSchema, idOf } from "../input/document.js";
@@ -111,15 +111,7 @@ export function apiRoutes(app: FastifyInstance, service: Service): void {
     // As it was sent, with any key that the schema has dropped and the checker would warn of.
     const value = (request.body as { document: unknown }).document;
     const now = nowOf(request);
-    const { result, set } = await queued(
-      service,
-      request,
-      1,
-      () =>
-        new Promise<Built>((resolve, reject) =>
-          decide({ value }, now, (built) => (built instanceof Error ? reject(built) : resolve(built))),
-        ),
-    );
+    const { result, set } = await queued(service, request, 1, () => whenBuilt((done) => decide({ value }, now, done)));
     if (!result.ok) return reply.code(422).send({ allowed: false, via: [], ...result });
     const user = set.names.directory.user(login);
     const { allowed = false, via = [] } = user

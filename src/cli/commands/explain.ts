@@ -12,10 +12,10 @@ import { asText, paintFor } from "../terminal.js";
 function userNamed(login: string, directory: Directory): User {
   const user = directory.user(login) ?? directory.user(directory.loginOfAlias(login) ?? "");
   if (user) return user;
-  const logins = directory.positions(true).map((at) => directory.loginAt(at));
+
   const hint =
     directory.profileName(login) === undefined
-      ? didYouMean(login, logins, 2)
+      ? didYouMean(login, directory.logins(), 2)
       : " It is a profile; give one of its members.";
   throw new UsageError(`--user: ${quote(login)} is no login in the directory.${hint}`);
 }
