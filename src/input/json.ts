@@ -13,6 +13,10 @@ import { lineAt } from "./text.js";
 
 export type Path = readonly PropertyKey[];
 
+const SPACE = 32;
+const QUOTE = 34;
+const BACKSLASH = 92;
+
 const SYNTAX: Record<string, string> = {
   InvalidSymbol: "this is no JSON value; put text in double quotes",
   PropertyNameExpected: "a key in double quotes is needed",
@@ -81,18 +85,29 @@ function repeatFault(tree: Node | undefined, text: string): { line: number; mess
 
 function countKeys(value: unknown, depth: number): number {
   if (typeof value !== "object" || value === null || depth > LIMITS.documentDepth) return 0;
-  const members = Object.values(value);
-  let keys = Array.isArray(value) ? 0 : members.length;
-  for (const member of members) if (typeof member === "object") keys += countKeys(member, depth + 1);
+  let keys = 0;
+  if (Array.isArray(value)) for (let at = 0; at < value.length; at++) keys += countKeys(value[at], depth + 1);
+  else for (const key in value) keys += 1 + countKeys((value as Record<string, unknown>)[key], depth + 1);
+  return keys;
+}
+
+/** The colons behind a closing quote: one for each key, and now and then one more. */
+function mostKeysIn(text: string): number {
+  let keys = 0;
+  for (let colon = text.indexOf(":"); colon >= 0; colon = text.indexOf(":", colon + 1)) {
+    let mark = colon - 1;
+    while (text.charCodeAt(mark) <= SPACE) mark--;
+    if (text.charCodeAt(mark) !== QUOTE) continue;
+    let before = mark - 1;
+    while (text.charCodeAt(before) === BACKSLASH) before--;
+    keys += (mark - before) % 2;
+  }
   return keys;
 }
 
 /** `JSON.parse` keeps the last of two equal keys. Counting the keys in the text is cheap, and tells when to look closer. */
 export function repeatedKey(text: string, value: unknown): { line: number; message: string } | undefined {
-  let written = 0;
-  for (let at = text.indexOf('":'); at >= 0; at = text.indexOf('":', at + 2))
-    if (text.charCodeAt(at - 1) !== 92) written++;
-  return written > countKeys(value, 0) ? repeatFault(treeOf(text, false).tree, text) : undefined;
+  return mostKeysIn(text) > countKeys(value, 0) ? repeatFault(treeOf(text, false).tree, text) : undefined;
 }
 
 /** Reads JSON that people edit: comments and trailing commas are allowed, and every value can name its line. */

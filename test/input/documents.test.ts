@@ -40,6 +40,8 @@ test.each([
   ["an element that is not closed", `[\n  {"id": "x", "fields": {"a": 1},\n  ${json(c)}\n]`, [broken(2), "c"]],
   ["an element with an open quote", `[{"id": "x}\n,${json(c)}]`, [broken(1), "c"]],
   ["a key that stands twice", `{"id": "x", "fields": {"a": 1, "a": 2}}\n${json(c)}`, [broken(1), "c"]],
+  ["a key twice, with blanks before the colon", `{"id" : "x", "id"\t: "y"}\n${json(c)}`, [broken(1), "c"]],
+  ["a key twice that ends in a backslash", `{"fields": {"a\\\\": 1, "a\\\\": 2}}\n${json(c)}`, [broken(1), "c"]],
   ["an array that is cut off", `[${json(a)},\n`, ["ä", broken(2)]],
   ["a row with a cell too many", "ID;FileType\na;Invoice\nb;Invoice;x\nc;Invoice\n", ["a", broken(3), "c"]],
   ["a row that is cut off", "ID;FileType;RightsWorkflow\na;Invoice;x\nb;Invoice", ["a", broken(3)]],
