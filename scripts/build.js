@@ -75,12 +75,14 @@ const [warm, fresh, ...bundled] = await Promise.all([
     ...common,
     entryPoints: ["src/sandbox/worker/main.ts", "src/sandbox/worker/watchdog.ts"],
     outdir: "dist/worker",
+    // Node starts its module loader in each thread that needs it, which takes longer than all the rest.
+    format: "cjs",
     target: "node24",
   }),
 ]);
 writeFileSync(join(root, "dist/worker/guest-warm.js"), warm);
 writeFileSync(join(root, "dist/worker/guest-fresh.js"), fresh);
-writeFileSync(join(root, "dist/worker/package.json"), '{ "type": "module" }\n');
+writeFileSync(join(root, "dist/worker/package.json"), '{ "type": "commonjs" }\n');
 writeFileSync(
   join(root, "dist/LICENSES.txt"),
   licensesOf(bundled.flatMap(({ metafile }) => Object.keys(metafile.inputs))),

@@ -1,5 +1,5 @@
 import type { AnyNode, Function as FunctionNode, MemberExpression, Program } from "acorn";
-import { fullAncestor } from "acorn-walk";
+import { full, fullAncestor } from "acorn-walk";
 import MagicString from "magic-string";
 import { type Bindings, HELPERS } from "../guest/protocol.js";
 import { plainHookTargets } from "./outline.js";
@@ -66,6 +66,36 @@ function checkWrite(code: MagicString, text: string, target: MemberExpression): 
   }
 }
 
+/** The name that a node gives a `{}` to, and that literal. */
+function emptyObjectIn(node: AnyNode): [name: string, literal: AnyNode] | undefined {
+  const [target, value] =
+    node.type === "VariableDeclarator"
+      ? [node.id, node.init]
+      : node.type === "AssignmentExpression"
+        ? [node.left, node.right]
+        : [];
+  const isEmpty = value?.type === "ObjectExpression" && value.properties.length === 0;
+  return target?.type === "Identifier" && isEmpty ? [target.name, value] : undefined;
+}
+
+/**
+ * Scripts use `{}` as a set of names. V8 would make a hidden class for each new name, and a warm context would collect
+ * thousands, so such an object is made a hash table from the start. No code can tell one kind from the other.
+ */
+function markTables(code: MagicString, ast: Program): void {
+  const indexed = new Set<string>();
+  const empty: [name: string, literal: AnyNode][] = [];
+  full(ast, (node) => {
+    const found = emptyObjectIn(node);
+    if (found) empty.push(found);
+    for (const target of writesOf(node)) {
+      const isIndexed = target.type === "MemberExpression" && target.computed && target.property.type !== "Literal";
+      if (isIndexed && target.object.type === "Identifier") indexed.add(target.object.name);
+    }
+  });
+  for (const [name, literal] of empty) if (indexed.has(name)) wrap(code, literal, `${HELPERS}.table(`, ")");
+}
+
 /** Syntax whose effects the checks cannot follow. */
 function obstacleIn(node: AnyNode): string | undefined {
   if ("async" in node && node.async) return "it has an async function";
@@ -98,6 +128,7 @@ export function warmForm(text: string, ast: Program, main: FunctionNode, declare
   const assigned = new Set<string>();
   const usesThis = new Set<FunctionNode>();
   const hookTargets = plainHookTargets(ast);
+  markTables(code, ast);
   let blocked: WarmForm | undefined;
   const block = (obstacle: string | undefined, at: AnyNode) => {
     if (obstacle !== undefined) blocked ??= { obstacle, at };

@@ -19,6 +19,10 @@ export interface Realm {
 
 const MOST_WARNINGS = 20;
 
+function valueIn(answer: string): FieldValue | undefined {
+  return answer === "" ? undefined : answer[0] === "'" ? answer.slice(1) : parse(answer);
+}
+
 /** All that changes while an exit runs. It is dropped when the call ends, and with it everything the exit made. */
 export class Call implements DocumentView {
   readonly id: string;
@@ -65,14 +69,13 @@ export class Call implements DocumentView {
     return this.#docFile;
   }
 
-  /** A field enters the isolate only when it is read. */
+  /** A field that was not handed in enters the isolate only when it is read. */
   field(name: string): FieldValue | undefined {
+    const { fields } = this.input;
+    for (let at = 0; at < fields.length; at += 2) if (fields[at] === name) return valueIn(fields[at + 1] as string);
     if (name.length > LIMITS.nameChars) return undefined;
     this.#fields ??= new Map();
-    if (!this.#fields.has(name)) {
-      const answer = this.realm.ask("field", name);
-      this.#fields.set(name, answer === "" ? undefined : answer[0] === "'" ? answer.slice(1) : parse(answer));
-    }
+    if (!this.#fields.has(name)) this.#fields.set(name, valueIn(this.realm.ask("field", name)));
     return this.#fields.get(name);
   }
 

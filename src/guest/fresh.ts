@@ -8,10 +8,10 @@ import { type Entry, setUp } from "./set-up.js";
 export function boot(...given: Parameters<typeof setUp>): Entry {
   const { realm, people } = setUp(...given);
   let unchanged = () => true;
-  return (head, list, log, kept, program) => {
+  return (program, ...input) => {
     if (!program) return unchanged() ? "" : "changed";
     const { output, snapshot } = runCall(
-      beginCall(realm, unpackInput(head, list, log, kept)),
+      beginCall(realm, unpackInput(input)),
       program,
       { thrown, expose: exposeTopLevel },
       people,

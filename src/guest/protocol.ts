@@ -34,34 +34,46 @@ export interface CallInput extends DocumentHead {
   carry: boolean;
   /** What earlier calls left on `this`. */
   kept: string;
+  /** Fields that need not be asked for: a name, its answer, the next name, and so on. */
+  fields: readonly string[];
 }
 
 /** Neither an id nor a name can hold it. */
 const SEPARATOR = "\x1f";
 
-/** The short parts of a call's input as one text, which crosses faster than JSON or than many arguments. */
-export function packHead(exit: number, hook: Hook | null, carry: boolean, of: DocumentHead): string {
-  return [exit, hook ?? "", carry ? "carry" : "", of.now, of.today, of.fileType, of.owner, of.currentUser, of.id].join(
-    SEPARATOR,
-  );
+/** The short parts of a call's input are one text, which crosses faster than JSON or than many arguments. */
+export function packHead(of: DocumentHead): string {
+  return `${of.now}${SEPARATOR}${of.today}${SEPARATOR}${of.fileType}${SEPARATOR}${of.owner}${SEPARATOR}${of.currentUser}${SEPARATOR}${of.id}`;
 }
 
-export function unpackInput(head: string, list: string, log: string, kept: string): CallInput {
-  const [exit, hook, carry, now, today = "", fileType = "", owner = "", currentUser = "", id = ""] =
-    head.split(SEPARATOR);
+export function packCall(exit: number, hook: Hook | null, carry: boolean, head: string): string {
+  return `${exit}${SEPARATOR}${hook === "before" ? "b" : hook === "after" ? "a" : "-"}${carry ? "c" : "-"}${head}`;
+}
+
+/** The input is the text of `packCall`, the list, the log, what was kept, and then the fields. */
+export function unpackInput(input: readonly string[]): CallInput {
+  const call = input[0] as string;
+  const flags = call.indexOf(SEPARATOR) + 1;
+  let at = flags + 2;
+  const next = () => {
+    const start = at;
+    at = call.indexOf(SEPARATOR, start) + 1;
+    return call.slice(start, at - 1);
+  };
   return {
-    exit: Number(exit),
-    hook: hook === "before" ? "before" : hook === "after" ? "after" : null,
-    carry: carry !== "",
-    now: Number(now),
-    today,
-    fileType,
-    owner,
-    currentUser,
-    id,
-    list,
-    log,
-    kept,
+    exit: Number(call.slice(0, flags - 1)),
+    hook: call[flags] === "b" ? "before" : call[flags] === "a" ? "after" : null,
+    carry: call[flags + 1] === "c",
+    now: Number(next()),
+    today: next(),
+    fileType: next(),
+    owner: next(),
+    currentUser: next(),
+    id: call.slice(at),
+    list: input[1] as string,
+    log: input[2] as string,
+    kept: input[3] as string,
+    fields: input.slice(4),
   };
 }
 

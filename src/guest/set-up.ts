@@ -9,7 +9,7 @@ import { definePeople, type People } from "./platform/people.js";
 import type { Ask } from "./protocol.js";
 
 /** The one function of a context that its process holds. Only strings come back from it. */
-export type Entry = (head: string, list: string, log: string, kept: string, program?: Program) => string;
+export type Entry = (program: Program | undefined, ...input: string[]) => string;
 
 /** Sets a new context up. `tables` are the directory's, two strings for each. `added` are the globals of the API. */
 export function setUp(

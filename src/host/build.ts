@@ -5,7 +5,7 @@ import { type Document, fieldOf, textOf } from "../rights/document.js";
 import { type Change, Draft, type Hook } from "../rights/draft.js";
 import { finish } from "../rights/finish.js";
 import { LINE_BREAK } from "../rights/list.js";
-import { type Listing, textOfListing } from "../rights/listing.js";
+import type { Listing } from "../rights/listing.js";
 import { appendLog } from "../rights/log.js";
 import { type BuildError, type BuildResult, type BuildSuccess, Refusal, type Warning } from "../rights/result.js";
 import { workflowOf } from "../rights/workflow.js";
@@ -30,10 +30,10 @@ export interface CallTrace {
   hook: Hook;
   ms: number;
   /** Why it needed a fresh context although a warm one was tried. */
-  slow?: string | undefined;
-  change?: Change;
-  log?: string | undefined;
-  error?: BuildError;
+  slow: string | undefined;
+  change: Change | undefined;
+  log: string | undefined;
+  error: BuildError | undefined;
 }
 
 export interface Built {
@@ -143,11 +143,11 @@ export function buildFrom(
 }
 
 function listTexts({ granted, workflow }: Start): Pick<Job, "initial" | "workflow" | "joined"> {
-  const initial = textOfListing(granted);
+  const initial = granted.text;
   let joined = initial;
-  for (const { name } of workflow.values())
-    if (!granted.has(name.key)) joined = (joined || LINE_BREAK) + name.text + LINE_BREAK;
-  return { initial, workflow: textOfListing(workflow), joined };
+  for (const { name } of workflow.items)
+    if (!granted.has(name)) joined = (joined || LINE_BREAK) + name.text + LINE_BREAK;
+  return { initial, workflow: workflow.text, joined };
 }
 
 function crowdingError(
@@ -182,8 +182,12 @@ function replay(
 ): Built {
   const { document } = start;
   const { settings } = set;
-  const draft = new Draft(set.names, start.granted, start.workflow, [...start.warnings, ...skipped.map(skipWarning)]);
-  const calls = [...skipped];
+  const draft = new Draft(set.names, start.granted, start.workflow, start.warnings.slice());
+  const calls: CallTrace[] = [];
+  for (const call of skipped) {
+    calls.push(call);
+    draft.warnings.push(skipWarning(call));
+  }
   const fail = (error: BuildError): Built => ({
     result: failed(set, document.id, error, draft.log),
     set,
@@ -193,15 +197,24 @@ function replay(
   if (!("results" in answer) && answer.step === undefined)
     return fail(exitError(answer.failure, undefined, settings.limits));
 
-  for (const [index, [exitIndex, hook]] of steps.entries()) {
+  for (let index = 0; index < steps.length; index++) {
     // A process that died took the reports of the earlier steps with it.
     if (!("results" in answer) && index !== answer.step) continue;
+    const [exitIndex, hook] = steps[index] as Step;
     const exit = set.exits[exitIndex] as LoadedExit;
     const step = "results" in answer ? answer.results[index] : undefined;
     const outcome = "results" in answer ? step?.output : answer;
     const ms =
       step?.ms ?? (outcome && "failure" in outcome && outcome.failure.code === "timeout" ? settings.limits.timeMs : 0);
-    const call: CallTrace = { exit, hook: hook as Hook, ms, slow: step?.slow };
+    const call: CallTrace = {
+      exit,
+      hook: hook as Hook,
+      ms,
+      slow: step?.slow,
+      change: undefined,
+      log: undefined,
+      error: undefined,
+    };
     calls.push(call);
     if (!outcome || !("report" in outcome)) {
       const failure =

@@ -3,7 +3,7 @@ import { docFileOf, scriptText } from "../guest/platform/doc-file.js";
 import { refuseWrite } from "../guest/platform/unavailable.js";
 import { type Document, fieldOf, textOf } from "../rights/document.js";
 import { linesOf, nameSet } from "../rights/list.js";
-import { type Listing, note, spellings } from "../rights/listing.js";
+import { Listing } from "../rights/listing.js";
 import { appendLog } from "../rights/log.js";
 import type { BuildError, Source } from "../rights/result.js";
 import { Refusal } from "../rights/result.js";
@@ -50,7 +50,7 @@ class HostScope implements RightsScope {
   }
   granted(): string[] {
     const { rules, names } = this.workspace.set;
-    return spellings(orGaclError(() => rules.grant(this.document, this.today, names, [])));
+    return orGaclError(() => rules.grant(this.document, this.today, names, [])).items.map(({ name }) => name.text);
   }
   built(): string[] | undefined {
     return this.lastBuilt;
@@ -100,8 +100,8 @@ export class HostRights extends RightsCore {
     const given = Object.keys(this.RightsWF);
     const startOn = ({ names }: LoadedSet) => {
       const listing = (texts: readonly string[], source: Source): Listing => {
-        const all: Listing = new Map();
-        for (const text of texts) if (text.trim() !== "") note(all, names.resolve(text), source);
+        const all = new Listing();
+        for (const text of texts) if (text.trim() !== "") all.note(names.resolve(text), source);
         return all;
       };
       const granted = listing(Object.keys(this.RightsInitial), { type: "rule", at: settings.rightsFields.initial });

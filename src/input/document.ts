@@ -150,19 +150,21 @@ export class DocumentChecker {
 
   #values(given: unknown[], layout: TypedLayout, notations: Notation[] | undefined): FieldValue[] {
     let size = 0;
-    const values = given.map((raw, index) => {
+    const values: FieldValue[] = [];
+    for (let index = 0; index < given.length; index++) {
       try {
-        const value = typedValue(raw, layout.types[index], this.config.calendar, notations?.[index]);
+        const value = typedValue(given[index], layout.types[index], this.config.calendar, notations?.[index]);
         if (typeof value === "string") size += value.length;
         if (size > LIMITS.documentBytes) invalid(TOO_LARGE);
-        return value;
+        values.push(value);
       } catch (error) {
         if (!(error instanceof ValueFault)) throw error;
-        return invalid(`Field ${quote(layout.names[index] ?? "")}: ${error.message}.`);
+        invalid(`Field ${quote(layout.names[index] ?? "")}: ${error.message}.`);
       }
-    });
+    }
     for (const index of layout.lists) {
-      const [raw, value] = [given[index], values[index]];
+      const raw = given[index];
+      const value = values[index];
       const isList =
         raw === null ||
         raw === undefined ||

@@ -1,6 +1,6 @@
 import { type FieldValue, textOf } from "./document.js";
 import { linesOf, nameKey, quote } from "./list.js";
-import { ambiguity, type Notation, readBoolean, readDate, readNumber } from "./notation.js";
+import { ambiguity, type Notation, readBoolean, readDate, readNumber, type WrittenDate } from "./notation.js";
 
 /** What a value can be equal to. Text is its `nameKey`; a day is marked so that no text can pass for it. */
 export type ValueKey = string | number | boolean;
@@ -57,27 +57,41 @@ export function amountsOf(text: string, notation: Notation | undefined): readonl
   return /^-?([1-9]|0\D)/.test(text) ? readNumber(text, notation) : NO_AMOUNTS;
 }
 
-/** One line of a field, with the readings that conditions ask for. */
+function keysOf(value: FieldValue, line: Line, notation: Notation | undefined): ValueKey[] {
+  if (typeof value === "object") return [dayKey(line.text)];
+  if (typeof value !== "string") return value === 0 || value === 1 ? [value, value === 1] : [value];
+  const keys: ValueKey[] = [line.text];
+  const truth = readBoolean(value);
+  if (truth !== undefined) keys.push(truth);
+  const dates = readDate(value, notation);
+  if (dates.length === 1) keys.push(dayKey((dates[0] as WrittenDate).day));
+  return keys;
+}
+
+/** One line of a field. Each of its readings is made when a condition first asks for it. */
 export class Line {
-  readonly text: string;
-  readonly keys: ValueKey[];
-  readonly amounts: readonly number[];
+  #text: string | undefined;
+  #keys: ValueKey[] | undefined;
+  #amounts: readonly number[] | undefined;
 
   constructor(
     private readonly value: FieldValue,
     private readonly notation: Notation | undefined,
-  ) {
-    this.text = nameKey(textOf(value));
-    this.amounts = typeof value === "string" ? amountsOf(value, notation) : NO_AMOUNTS;
-    if (typeof value === "object") this.keys = [dayKey(this.text)];
-    else if (typeof value !== "string") this.keys = value === 0 || value === 1 ? [value, value === 1] : [value];
-    else {
-      this.keys = [this.text];
-      const truth = readBoolean(value);
-      if (truth !== undefined) this.keys.push(truth);
-      const dates = readDate(value, notation);
-      if (dates[0] && dates.length === 1) this.keys.push(dayKey(dates[0].day));
-    }
+  ) {}
+
+  get text(): string {
+    this.#text ??= nameKey(textOf(this.value));
+    return this.#text;
+  }
+
+  get keys(): readonly ValueKey[] {
+    this.#keys ??= keysOf(this.value, this, this.notation);
+    return this.#keys;
+  }
+
+  get amounts(): readonly number[] {
+    this.#amounts ??= typeof this.value === "string" ? amountsOf(this.value, this.notation) : NO_AMOUNTS;
+    return this.#amounts;
   }
 
   /** Where the line lies on a scale: nowhere, at one place, or at one of two. */
@@ -98,8 +112,11 @@ export class Line {
 
 /** An empty field has no lines. */
 export function linesOfField(value: FieldValue, notation: Notation | undefined): Line[] {
-  if (typeof value === "string") return linesOf(value).map((line) => new Line(line, notation));
-  return typeof value === "object" && "empty" in value ? [] : [new Line(value, notation)];
+  if (typeof value !== "string")
+    return typeof value === "object" && "empty" in value ? [] : [new Line(value, notation)];
+  const lines: Line[] = [];
+  for (const text of linesOf(value)) lines.push(new Line(text, notation));
+  return lines;
 }
 
 /** Takes time in proportion to the text, whatever the pattern: there is no backtracking. */

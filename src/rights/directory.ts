@@ -32,7 +32,7 @@ export interface Profile {
   attributes: Record<string, string>;
 }
 
-export const TABLES = ["users", "aliases", "profiles", "members", "children"] as const;
+export const TABLES = ["logins", "users", "aliases", "profiles", "members", "children"] as const;
 export type PackedDirectory = Record<(typeof TABLES)[number], StringTable>;
 
 type UserRow = [
@@ -81,6 +81,8 @@ export function packDirectory(users: readonly User[], profiles: readonly Profile
   for (const { name, parent } of profiles) if (parent !== null) children.get(parent)?.push(name);
   const lists = (map: Map<string, string[]>) => packTable([...map], ([name, all]) => [nameKey(name), all.join("\t")]);
   return {
+    // Most look-ups ask only for the spelling, and find it sooner in a table that is small.
+    logins: packTable(users, ({ login }) => [nameKey(login), login]),
     users: packTable(users, (user) => [nameKey(user.login), packUser(user)]),
     aliases: packTable(
       users.flatMap(({ aliases, login }) => aliases.map((alias) => [nameKey(alias), login] as const)),
@@ -101,6 +103,10 @@ function nameAt({ lines }: StringTable, offset: number): string | undefined {
   return offset < 0 ? undefined : lines.slice(offset, lines.indexOf("\t", offset));
 }
 
+function textAt(table: StringTable, offset: number): string | undefined {
+  return offset < 0 ? undefined : valueAt(table, offset);
+}
+
 function listAt(table: StringTable, name: string): string[] {
   const offset = locate(table, name);
   const value = offset < 0 ? "" : valueAt(table, offset);
@@ -113,12 +119,12 @@ export class Directory {
 
   /** The directory's spelling of a login. */
   login(name: string): string | undefined {
-    return nameAt(this.packed.users, locate(this.packed.users, name));
+    return textAt(this.packed.logins, locate(this.packed.logins, name));
   }
 
   /** As `login`, for a name that is a `nameKey` already. */
-  loginOfKey(key: string): string | undefined {
-    return nameAt(this.packed.users, findValue(this.packed.users, key));
+  loginOfKey(key: string, hash: number): string | undefined {
+    return textAt(this.packed.logins, findValue(this.packed.logins, key, hash));
   }
 
   profileName(name: string): string | undefined {
@@ -126,8 +132,7 @@ export class Directory {
   }
 
   loginOfAlias(alias: string): string | undefined {
-    const offset = locate(this.packed.aliases, alias);
-    return offset < 0 ? undefined : valueAt(this.packed.aliases, offset);
+    return textAt(this.packed.aliases, locate(this.packed.aliases, alias));
   }
 
   user(name: string): User | undefined {

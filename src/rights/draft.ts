@@ -1,6 +1,6 @@
 import { LIMITS, megabytes } from "./limits.js";
-import { hasControlCharacter, linesOf, quote } from "./list.js";
-import { type Listing, merge, note } from "./listing.js";
+import { hasControlCharacter, quote } from "./list.js";
+import { Listing, listingOf } from "./listing.js";
 import { appendLog } from "./log.js";
 import type { Name, Names } from "./names.js";
 import { Refusal, type Revocation, type Source, type Warning } from "./result.js";
@@ -36,13 +36,14 @@ export interface Change {
  */
 export class Draft {
   /** `this.GACL`. */
-  list: Listing = new Map();
+  list = new Listing();
   /** `this.RightsInitial` and `this.RightsWF`. */
   initial: Listing;
   workflow: Listing;
   /** The workflow list to store. Nothing ever leaves it. */
   participants: Listing;
-  readonly revoked = new Map<string, Revocation>();
+  /** By key. Most documents have none. */
+  revoked: Map<string, { name: Name; revocation: Revocation }> | undefined;
   log = "";
   #joined = false;
 
@@ -62,8 +63,8 @@ export class Draft {
   join(): void {
     if (this.#joined) return;
     this.#joined = true;
-    merge(this.list, this.initial);
-    merge(this.list, this.workflow);
+    this.list.merge(this.initial.items);
+    this.list.merge(this.workflow.items);
   }
 
   /** Throws a `Refusal` for a report that no list may come from. A bundle may not reorder: only the start of a list counts. */
@@ -79,21 +80,27 @@ export class Draft {
     if (report.initial !== undefined) this.initial = replace(edit, this.initial, this.#resolve(report.initial), true);
     if (report.workflow !== undefined) {
       this.workflow = replace(edit, this.workflow, this.#resolve(report.workflow), true);
-      this.participants = new Map([...this.participants, ...this.workflow]);
+      const participants = new Listing();
+      for (const item of [...this.participants.items, ...this.workflow.items]) participants.set(item);
+      this.participants = participants;
     }
     if (report.list !== undefined) this.list = replace(edit, this.list, this.#resolve(report.list), isBundle);
     if (report.appended !== undefined) {
-      for (const name of this.#resolve(report.appended)) if (!this.list.has(name.key)) add(edit, this.list, name);
+      for (const name of this.#resolve(report.appended)) if (!this.list.has(name)) add(edit, this.list, name);
     }
     if (grants)
-      for (const { name } of grants.values()) if (this.list.has(name.key)) note(this.list, name, sourceOf(edit, name));
+      for (const { name } of grants.values()) if (this.list.has(name)) this.list.note(name, sourceOf(edit, name));
 
     const revokes = this.#reasons(report.revokes);
     for (const name of change.removed) {
-      if (hook === "after" && this.list.has(name.key)) {
+      if (hook === "after" && this.list.has(name)) {
         const message = `${at}: after the list is made, only this.revoke() or this.GACL takes ${quote(name.text)} off it.`;
         this.warnings.push({ code: "no_effect", message });
-      } else this.revoked.set(name.key, withReason({ name: name.text, at }, revokes?.get(name.key)?.reason));
+      } else {
+        const revocation = withReason({ name: name.text, at }, revokes?.get(name.key)?.reason);
+        this.revoked ??= new Map();
+        this.revoked.set(name.key, { name, revocation });
+      }
     }
     if (grants || revokes)
       change.reasons = new Map([...(revokes ?? []), ...(grants ?? [])].map(([key, { reason }]) => [key, reason]));
@@ -103,7 +110,7 @@ export class Draft {
   }
 
   #resolve(text: string): Name[] {
-    return linesOf(text).map((line) => this.names.resolve(line));
+    return this.names.resolveLines(text);
   }
 
   #reasons(pairs: Report["grants"]): Map<string, { name: Name; reason: string }> | undefined {
@@ -135,21 +142,21 @@ function add(edit: Edit, listing: Listing, name: Name): void {
       `The entry ${quote(name.text)} cannot be a name: it is too long, or holds a control character.`,
     );
   }
-  note(listing, name, sourceOf(edit, name));
+  listing.note(name, sourceOf(edit, name));
   edit.change.added.push(name);
 }
 
 /** An object's keys do not keep their order, so a set keeps the old one. */
 function replace(edit: Edit, old: Listing, names: readonly Name[], keepOrder: boolean): Listing {
-  const wanted = new Map(names.map((name) => [name.key, name]));
-  const next: Listing = new Map();
-  for (const [key, item] of old) {
-    if (!wanted.has(key)) edit.change.removed.push(item.name);
-    else if (keepOrder) next.set(key, item);
+  const wanted = listingOf(names);
+  const next = new Listing();
+  for (const item of old.items) {
+    if (!wanted.has(item.name)) edit.change.removed.push(item.name);
+    else if (keepOrder) next.set(item);
   }
-  for (const [key, name] of wanted) {
-    const item = old.get(key);
-    if (item) next.set(key, item);
+  for (const { name } of wanted.items) {
+    const item = old.get(name);
+    if (item) next.set(item);
     else add(edit, next, name);
   }
   return next;
@@ -163,6 +170,6 @@ export const LIST_TOO_LONG = `The list is longer than the limit of ${megabytes(L
 
 function checkSize(listing: Listing): void {
   let length = 2;
-  for (const { name } of listing.values()) length += name.text.length + 2;
+  for (const { name } of listing.items) length += name.text.length + 2;
   if (length > LIMITS.listChars) throw new Refusal("invalid_result", LIST_TOO_LONG);
 }

@@ -1,30 +1,29 @@
 import { type Draft, LIST_TOO_LONG } from "./draft.js";
 import { LIMITS } from "./limits.js";
-import { LINE_BREAK, linesOf, listText, nameKey, quote } from "./list.js";
-import { type Listing, merge, note, textOfListing } from "./listing.js";
+import { LINE_BREAK, quote } from "./list.js";
+import { type Listed, Listing, listingOf } from "./listing.js";
 import type { Names } from "./names.js";
 import { type BuildSuccess, type Entry, Refusal, type Revocation, type Warning } from "./result.js";
 import type { ListSettings } from "./settings.js";
 
 /** Protected names first, then deny entries, then the rest in first-seen order. */
 function finalList(draft: Draft, settings: ListSettings, names: Names): Listing {
-  const list: Listing = new Map();
-  for (const name of settings.protected) note(list, names.resolve(name), { type: "protected", at: "protected" });
-  if (settings.denyPrefix !== null) {
-    for (const [key, item] of draft.list) {
-      const { denies } = item.name;
-      if (!denies) continue;
-      if (!list.has(denies.key)) list.set(key, item);
-      else {
-        draft.warnings.push({
-          code: "protected_name",
-          message: `${quote(denies.text)} is protected and cannot be denied.`,
-        });
-        draft.list.delete(key);
-      }
+  const list = new Listing();
+  for (const name of settings.protected) list.note(names.resolve(name), { type: "protected", at: "protected" });
+  const rest: Listed[] = [];
+  for (const item of draft.list.items) {
+    const { denies } = item.name;
+    if (denies && list.has(denies)) {
+      draft.warnings.push({
+        code: "protected_name",
+        message: `${quote(denies.text)} is protected and cannot be denied.`,
+      });
+      continue;
     }
+    if (denies) list.set(item);
+    else rest.push(item);
   }
-  merge(list, draft.list);
+  list.merge(rest);
   return list;
 }
 
@@ -37,15 +36,16 @@ export function entriesPast(maxLength: number, list: readonly string[]): string[
   });
 }
 
-function lengthWarning(text: string, list: string[], maxLength: number): Warning {
+function lengthWarning({ text, items }: Listing, maxLength: number): Warning {
+  const list = items.map(({ name }) => name.text);
   const message = `The list has ${text.length} characters, and DOCUMENTS reads only the first ${maxLength}. It would ignore: ${entriesPast(maxLength, list).join(", ")}`;
   return { code: "too_long", message };
 }
 
 function revocations(draft: Draft, list: Listing): Revocation[] {
   const revoked: Revocation[] = [];
-  for (const [key, revocation] of draft.revoked) {
-    const sources = list.get(key)?.sources;
+  for (const { name, revocation } of draft.revoked?.values() ?? []) {
+    const sources = list.get(name)?.sources;
     if (!sources) revoked.push(revocation);
     else if (sources[0]?.type === "protected") {
       draft.warnings.push({
@@ -68,19 +68,14 @@ export function finish(
   draft.join();
   const list = finalList(draft, settings, names);
 
-  const stored = new Map<string, string>();
-  for (const line of linesOf(document.storedRights)) {
-    // Most stored names are still on the list, and need no look-up.
-    const { key, text } = list.get(nameKey(line))?.name ?? names.resolve(line);
-    stored.set(key, text);
-  }
+  const stored = listingOf(names.resolveLines(document.storedRights));
+  const removed: string[] = [];
+  for (const { name } of stored.items) if (!list.has(name)) removed.push(name.text);
   const entries: Entry[] = [];
-  const texts: string[] = [];
   const added: string[] = [];
-  for (const { name, sources } of list.values()) {
-    texts.push(name.text);
-    entries.push({ name: name.text, kind: name.kind, sources: [...sources] });
-    if (!stored.delete(name.key)) added.push(name.text);
+  for (const { name, sources } of list.items) {
+    entries.push({ name: name.text, kind: name.kind, sources: sources.slice() });
+    if (!stored.has(name)) added.push(name.text);
     if (name.kind === "unknown") {
       warnings.push({
         code: "unknown_name",
@@ -88,9 +83,9 @@ export function finish(
       });
     }
   }
-  const rights = listText(texts);
+  const rights = list.text;
   if (rights.length > LIMITS.listChars) throw new Refusal("invalid_result", LIST_TOO_LONG);
-  if (rights.length > settings.maxLength) warnings.push(lengthWarning(rights, texts, settings.maxLength));
+  if (rights.length > settings.maxLength) warnings.push(lengthWarning(list, settings.maxLength));
 
   const { rightsFields } = settings;
   return {
@@ -99,11 +94,11 @@ export function finish(
     revision,
     fields: {
       [rightsFields.rights]: rights,
-      [rightsFields.initial]: textOfListing(draft.granted),
-      [rightsFields.workflow]: textOfListing(draft.participants),
+      [rightsFields.initial]: draft.granted.text,
+      [rightsFields.workflow]: draft.participants.text,
     },
     added,
-    removed: [...stored.values()],
+    removed,
     entries,
     revoked: revocations(draft, list),
     warnings,

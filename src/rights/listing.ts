@@ -1,4 +1,4 @@
-import { LINE_BREAK } from "./list.js";
+import { listText } from "./list.js";
 import type { Name } from "./names.js";
 import type { Source } from "./result.js";
 
@@ -7,30 +7,84 @@ export interface Listed {
   readonly sources: readonly Source[];
 }
 
-/** A list in first-seen order, by key, that knows where each name came from. Copies may share their items. */
-export type Listing = Map<string, Listed>;
+/** Up to here a search beats a `Map`, of which a build would fill half a dozen. */
+const MOST_SEARCHED = 24;
 
-export function note(listing: Listing, name: Name, source: Source): void {
-  const sources = listing.get(name.key)?.sources;
-  if (sources?.some(({ at, reason }) => at === source.at && reason === source.reason)) return;
-  listing.set(name.key, { name, sources: sources ? [...sources, source] : [source] });
-}
+/** A list in first-seen order that knows where each name came from. Copies may share their items. */
+export class Listing {
+  readonly #items: Listed[] = [];
+  #places: Map<string, number> | undefined;
+  #text: string | undefined;
 
-export function merge(into: Listing, from: Listing): void {
-  for (const item of from.values()) {
-    if (!into.has(item.name.key)) into.set(item.name.key, item);
-    else for (const source of item.sources) note(into, item.name, source);
+  get items(): readonly Listed[] {
+    return this.#items;
+  }
+
+  /** The text form. */
+  get text(): string {
+    if (this.#text === undefined) {
+      const texts: string[] = [];
+      for (const { name } of this.#items) texts.push(name.text);
+      this.#text = listText(texts);
+    }
+    return this.#text;
+  }
+
+  /** The place in `items`, or -1. */
+  indexOf({ hash, key }: Name): number {
+    if (this.#places) return this.#places.get(key) ?? -1;
+    const items = this.#items;
+    for (let at = 0; at < items.length; at++) {
+      const { name } = items[at] as Listed;
+      if (name.hash === hash && name.key === key) return at;
+    }
+    return -1;
+  }
+
+  has(name: Name): boolean {
+    return this.indexOf(name) >= 0;
+  }
+
+  get(name: Name): Listed | undefined {
+    const at = this.indexOf(name);
+    return at < 0 ? undefined : this.#items[at];
+  }
+
+  /** Adds an item, or puts it in the place of the one with its name. */
+  set(item: Listed): void {
+    this.#put(this.indexOf(item.name), item);
+  }
+
+  /** Adds a name, or one more source of it. */
+  note(name: Name, source: Source): void {
+    const at = this.indexOf(name);
+    const known = at < 0 ? undefined : this.#items[at];
+    if (!known) this.#put(at, { name, sources: [source] });
+    else if (!known.sources.some((other) => other.at === source.at && other.reason === source.reason))
+      this.#put(at, { name, sources: [...known.sources, source] });
+  }
+
+  merge(items: readonly Listed[]): void {
+    for (const item of items) {
+      if (!this.has(item.name)) this.#put(-1, item);
+      else for (const source of item.sources) this.note(item.name, source);
+    }
+  }
+
+  #put(at: number, item: Listed): void {
+    const items = this.#items;
+    this.#text = undefined;
+    if (at >= 0) items[at] = item;
+    else if (items.push(item) > MOST_SEARCHED) {
+      this.#places ??= new Map(items.map(({ name }, place) => [name.key, place]));
+      this.#places.set(item.name.key, items.length - 1);
+    }
   }
 }
 
-export function spellings(listing: Listing): string[] {
-  const texts: string[] = [];
-  for (const { name } of listing.values()) texts.push(name.text);
-  return texts;
-}
-
-export function textOfListing(listing: Listing): string {
-  let text = "";
-  for (const { name } of listing.values()) text += LINE_BREAK + name.text;
-  return text && text + LINE_BREAK;
+/** The names of a list in text form, which does not say where they came from. */
+export function listingOf(names: readonly Name[]): Listing {
+  const listing = new Listing();
+  for (const name of names) listing.set({ name, sources: [] });
+  return listing;
 }

@@ -1,11 +1,14 @@
 import type { Directory } from "./directory.js";
-import { nameKey } from "./list.js";
+import { linesOf, nameKey } from "./list.js";
+import { hashOfKey } from "./string-table.js";
 
 /** An entry of a list, as the directory knows it. */
 export interface Name {
   /** The directory's spelling, or the trimmed text of an unknown name. */
   readonly text: string;
   readonly key: string;
+  /** Of the key. It tells most names apart sooner than their keys do. */
+  readonly hash: number;
   /** Of a deny entry, the kind of the name it denies. */
   readonly kind: "user" | "profile" | "unknown";
   readonly denies: Name | null;
@@ -35,19 +38,28 @@ export class Names {
     return name;
   }
 
+  /** The entries of a list in text form. */
+  resolveLines(text: string): Name[] {
+    const names: Name[] = [];
+    for (const line of linesOf(text)) names.push(this.resolve(line));
+    return names;
+  }
+
   #denial(spelling: string): Name | undefined {
     const prefix = this.#denyKey;
     if (prefix === null || !nameKey(spelling).startsWith(prefix)) return undefined;
     const denies = this.#plain(spelling.trim().normalize("NFC").slice(prefix.length));
-    return { text: this.denyPrefix + denies.text, key: prefix + denies.key, kind: denies.kind, denies };
+    const key = prefix + denies.key;
+    return { text: this.denyPrefix + denies.text, key, hash: hashOfKey(key), kind: denies.kind, denies };
   }
 
   #plain(spelling: string): Name {
     const key = nameKey(spelling);
-    const login = this.directory.loginOfKey(key);
-    if (login !== undefined) return { text: login, key, kind: "user", denies: null };
+    const hash = hashOfKey(key);
+    const login = this.directory.loginOfKey(key, hash);
+    if (login !== undefined) return { text: login, key, hash, kind: "user", denies: null };
     const profile = this.directory.profileName(key);
-    if (profile !== undefined) return { text: profile, key, kind: "profile", denies: null };
-    return { text: spelling.trim().normalize("NFC"), key, kind: "unknown", denies: null };
+    if (profile !== undefined) return { text: profile, key, hash, kind: "profile", denies: null };
+    return { text: spelling.trim().normalize("NFC"), key, hash, kind: "unknown", denies: null };
   }
 }

@@ -30,8 +30,9 @@ function numberWith(text: string, decimal: "." | ","): number | undefined {
   return Math.abs(value) <= Number.MAX_SAFE_INTEGER ? value : undefined;
 }
 
-export function readNumber(text: string, { decimal }: Notation = {}): Readings<number> {
+export function readNumber(text: string, notation?: Notation): Readings<number> {
   if (PLAIN_INTEGER.test(text)) return [Number(text)];
+  const decimal = notation?.decimal;
   const point = numberWith(text, ".");
   const comma = numberWith(text, ",");
   if (point === undefined) return comma === undefined ? [] : [comma];

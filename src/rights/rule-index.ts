@@ -18,10 +18,16 @@ interface Branch<T> {
   prefixLengths: number[];
 }
 
+interface Ranges<T> {
+  column: number;
+  scale: Scale;
+  spans: Span<T>[];
+}
+
 interface Node<T> {
   items: T[];
   branches: Branch<T>[];
-  ranges: { column: number; scale: Scale; spans: Span<T>[] }[];
+  ranges: Ranges<T>[];
 }
 
 type Step = { exact: ValueKey } | { prefix: string };
@@ -76,26 +82,43 @@ function collectSpans<T>(spans: Span<T>[], from: number, to: number, position: n
 
 type LinesAt = (column: number) => readonly Line[] | undefined;
 
-function collect<T>(node: Node<T> | undefined, linesAt: LinesAt, found: T[], visited: Node<T>[]): void {
-  if (!node || visited.includes(node)) return;
-  visited.push(node);
-  for (const item of node.items) found.push(item);
-  for (const { column, exact, prefixes, prefixLengths } of node.branches) {
-    const lines = linesAt(column);
-    if (!lines) continue;
-    for (const line of lines) {
-      if (exact.size > 0) for (const key of line.keys) collect(exact.get(key), linesAt, found, visited);
-      if (exact.size > 0) for (const amount of line.amounts) collect(exact.get(amount), linesAt, found, visited);
-      for (const length of prefixLengths) collect(prefixes.get(line.text.slice(0, length)), linesAt, found, visited);
-    }
+/** One document's way through the tree. */
+interface Search<T> {
+  linesAt: LinesAt;
+  found: T[];
+  /** Several lines, or readings of one, can lead to the same node. */
+  nodes: Node<T>[];
+}
+
+function reach<T>(node: Node<T> | undefined, { nodes }: Search<T>): void {
+  if (node && !nodes.includes(node)) nodes.push(node);
+}
+
+function follow<T>({ exact, prefixes, prefixLengths }: Branch<T>, line: Line, search: Search<T>): void {
+  if (exact.size > 0) {
+    const { keys, amounts } = line;
+    // These arrays are of several kinds to V8, over which `for…of` is slow.
+    for (let at = 0; at < keys.length; at++) reach(exact.get(keys[at] as ValueKey), search);
+    for (let at = 0; at < amounts.length; at++) reach(exact.get(amounts[at] as number), search);
   }
-  for (const { column, scale, spans } of node.ranges) {
-    const lines = linesAt(column);
-    if (!lines?.[0]) continue;
-    const positions = lines.length === 1 ? lines[0].positions(scale) : [];
-    if (positions.length === 0) for (const { item } of spans) found.push(item);
-    for (const position of positions) collectSpans(spans, 0, spans.length, position, found);
+  for (const length of prefixLengths) reach(prefixes.get(line.text.slice(0, length)), search);
+}
+
+function collectRanges<T>({ column, scale, spans }: Ranges<T>, { linesAt, found }: Search<T>): void {
+  const lines = linesAt(column);
+  if (!lines || lines.length === 0) return;
+  const positions = lines.length === 1 ? (lines[0] as Line).positions(scale) : [];
+  if (positions.length === 0) for (const { item } of spans) found.push(item);
+  for (let at = 0; at < positions.length; at++) collectSpans(spans, 0, spans.length, positions[at] as number, found);
+}
+
+function collect<T>(node: Node<T>, search: Search<T>): void {
+  for (const item of node.items) search.found.push(item);
+  for (const branch of node.branches) {
+    const lines = search.linesAt(branch.column);
+    if (lines) for (const line of lines) follow(branch, line, search);
   }
+  for (const ranges of node.ranges) collectRanges(ranges, search);
 }
 
 /**
@@ -116,9 +139,9 @@ export class RuleIndex<T extends { conditions: Condition[] }> {
   }
 
   candidates(linesAt: LinesAt): T[] {
-    const found: T[] = [];
-    collect(this.#root, linesAt, found, []);
-    return found;
+    const search: Search<T> = { linesAt, found: [], nodes: [this.#root] };
+    for (const node of search.nodes) collect(node, search);
+    return search.found;
   }
 
   #file(item: T, lists: Set<Span<T>[]>): void {

@@ -1,7 +1,7 @@
 import { type Condition, type Doubt, holds, type Line, linesOfField } from "./condition.js";
 import { type Document, fieldOf, textOf } from "./document.js";
 import { linesOf, quote } from "./list.js";
-import { type Listing, note } from "./listing.js";
+import { Listing } from "./listing.js";
 import type { Names } from "./names.js";
 import { Refusal, type Source, type Warning } from "./result.js";
 import { RuleIndex } from "./rule-index.js";
@@ -49,7 +49,7 @@ export class Rules {
   /** The names that the rules grant on that day, in the order of the table. Refuses what it cannot decide. */
   grant(document: Document, day: string, names: Names, warnings: Warning[]): Listing {
     const linesAt = this.reader(document);
-    const granted: Listing = new Map();
+    const granted = new Listing();
     const unreadable: number[] = [];
     let previous: Rule | undefined;
     for (const rule of this.#index.candidates(linesAt).sort((a, b) => a.line - b.line)) {
@@ -112,13 +112,13 @@ function grantNames(rule: Rule, document: Document, names: Names, granted: Listi
   for (const parts of rule.grants) {
     const [first] = parts;
     if (parts.length === 1 && typeof first === "string") {
-      note(granted, names.resolve(first), source);
+      granted.note(names.resolve(first), source);
       continue;
     }
     const denial = isDenial(parts, names);
     for (const spelling of fillIn(parts, document, rule)) {
       const name = names.resolve(spelling);
-      if (name.kind !== "unknown" && (name.denies !== null) === denial) note(granted, name, source);
+      if (name.kind !== "unknown" && (name.denies !== null) === denial) granted.note(name, source);
       else {
         const message = `${source.at} makes the name ${quote(spelling)}, which is not in the directory. It is left out.`;
         warnings.push({ code: "unknown_name", message });

@@ -5,17 +5,16 @@
 export interface StringTable {
   /** One `key TAB value LF` line for each entry, in the order given. */
   lines: string;
-  /** Open addressing. A slot is the offset of a line plus one, in printable base-64 digits; zero is free. */
+  /** Open addressing. A slot is the offset of a line plus one, in two characters of 15 bits each; zero is free. */
   slots: string;
 }
 
-const DIGITS = 5;
-const ZERO = 48;
+const BITS = 15;
 const TAB = 9;
 const PIECE = 2048;
 
-function hash(key: string): number {
-  let value = 0x811c9dc5;
+export function hashOfKey(key: string): number {
+  let value = 0x811c9dc5 | 0;
   for (let at = 0; at < key.length; at++) value = Math.imul(value ^ key.charCodeAt(at), 0x01000193);
   return value ^ (value >>> 15);
 }
@@ -26,16 +25,14 @@ export function packTable<T>(
   entryOf: (item: T) => readonly [key: string, value: string],
 ): StringTable {
   const size = 2 ** Math.ceil(Math.log2(items.length * 2 + 1));
-  const digits = new Uint8Array(size * DIGITS).fill(ZERO);
-  const taken = new Uint8Array(size);
+  const digits = new Uint16Array(2 * size);
   let offset = 0;
   const lineOf = (item: T) => {
     const [key, value] = entryOf(item);
-    let slot = hash(key) & (size - 1);
-    while (taken[slot] === 1) slot = (slot + 1) & (size - 1);
-    taken[slot] = 1;
-    for (let digit = 0; digit < DIGITS; digit++)
-      digits[slot * DIGITS + digit] = ZERO + (((offset + 1) >>> (6 * (DIGITS - 1 - digit))) & 63);
+    let slot = hashOfKey(key) & (size - 1);
+    while (digits[2 * slot] !== 0 || digits[2 * slot + 1] !== 0) slot = (slot + 1) & (size - 1);
+    digits[2 * slot] = (offset + 1) >>> BITS;
+    digits[2 * slot + 1] = (offset + 1) % 2 ** BITS;
     offset += key.length + value.length + 2;
     return `${key}\t${value}\n`;
   };
@@ -51,16 +48,15 @@ function inPieces(length: number, piece: (from: number, to: number) => string): 
 }
 
 /** The offset in `lines` at which the key's value starts, or -1. */
-export function findValue({ lines, slots }: StringTable, key: string): number {
-  const mask = ((slots.length / DIGITS) | 0) - 1;
-  for (let slot = hash(key) & mask; ; slot = (slot + 1) & mask) {
-    let line = 0;
-    for (let digit = 0; digit < DIGITS; digit++) line = (line << 6) | (slots.charCodeAt(slot * DIGITS + digit) - ZERO);
-    if (line-- === 0) return -1;
-    let same = 0;
-    while (same < key.length && key.charCodeAt(same) !== TAB && lines.charCodeAt(line + same) === key.charCodeAt(same))
-      same++;
-    if (same === key.length && lines.charCodeAt(line + same) === TAB) return line + same + 1;
+export function findValue({ lines, slots }: StringTable, key: string, hash = hashOfKey(key)): number {
+  const mask = (slots.length >> 1) - 1;
+  for (let slot = hash & mask; ; slot = (slot + 1) & mask) {
+    const line = ((slots.charCodeAt(2 * slot) << BITS) | slots.charCodeAt(2 * slot + 1)) - 1;
+    if (line < 0) return -1;
+    // The key must be all that stands before the first tab, also if it holds one itself.
+    const end = line + key.length;
+    if (lines.charCodeAt(end) === TAB && lines.slice(line, end) === key && lines.indexOf("\t", line) === end)
+      return end + 1;
   }
 }
 

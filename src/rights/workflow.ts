@@ -1,19 +1,19 @@
 import { type Document, fieldOf, textOf } from "./document.js";
-import { linesOf, quote } from "./list.js";
-import { type Listing, note } from "./listing.js";
+import { quote } from "./list.js";
+import { Listing } from "./listing.js";
 import type { Names } from "./names.js";
 import { Refusal } from "./result.js";
 
 /** Everyone who took part: the stored list, the owner, and whom the document goes to, with their stand-ins. */
 export function workflowOf(document: Document, field: string, names: Names, day: string): Listing {
-  const workflow: Listing = new Map();
-  for (const name of linesOf(textOf(fieldOf(document, field))))
-    note(workflow, names.resolve(name), { type: "workflow", at: field });
+  const workflow = new Listing();
+  for (const name of names.resolveLines(textOf(fieldOf(document, field))))
+    workflow.note(name, { type: "workflow", at: field });
   if (document.owner !== "") {
     const owner = names.resolve(document.owner);
     if (owner.denies)
       throw new Refusal("invalid_document", `The owner ${quote(owner.text)} is a deny entry. Give a login.`);
-    note(workflow, owner, { type: "workflow", at: "owner" });
+    workflow.note(owner, { type: "workflow", at: "owner" });
   }
   for (const target of document.forwardTo) {
     const name = names.resolve(target);
@@ -23,9 +23,9 @@ export function workflowOf(document: Document, field: string, names: Names, day:
         `forwardTo: ${quote(target)} is neither a login nor a profile in the directory. Correct the name, or add it there.`,
       );
     }
-    note(workflow, name, { type: "workflow", at: "forwardTo" });
+    workflow.note(name, { type: "workflow", at: "forwardTo" });
     for (const agent of names.directory.standIns(name.key, day)) {
-      note(workflow, names.resolve(agent), {
+      workflow.note(names.resolve(agent), {
         type: "workflow",
         at: "forwardTo",
         reason: `agent of ${name.text}, who is absent`,

@@ -1,20 +1,39 @@
-const HEADER = 5;
+/** A text, or a row of 32-bit integers. */
+export type Frame = string | readonly number[];
 
-/** Texts in one buffer, each behind its size and its bytes per character. Both widths are plain copies, which UTF-8 is not. */
-export function encodeFrames(texts: readonly string[]): Buffer {
-  const widths = texts.map((text) => (/[\u0100-\uffff]/.test(text) ? 2 : 1));
+const HEADER = 5;
+const INTEGER = 4;
+
+/** The bytes for each of its characters or integers. Text of either width is a plain copy, which UTF-8 is not. */
+function widthOf(frame: Frame): number {
+  return typeof frame !== "string" ? INTEGER : /[\u0100-\uffff]/.test(frame) ? 2 : 1;
+}
+
+/** Frames in one buffer, each behind its size and its width. */
+export function encodeFrames(frames: readonly Frame[]): Buffer {
+  const widths = frames.map(widthOf);
   const buffer = Buffer.allocUnsafe(
-    texts.reduce((size, text, index) => size + HEADER + text.length * (widths[index] ?? 2), 0),
+    frames.reduce((size, frame, index) => size + HEADER + frame.length * (widths[index] as number), 0),
   );
   let at = 0;
-  for (const [index, text] of texts.entries()) {
-    const size = buffer.write(text, at + HEADER, widths[index] === 1 ? "latin1" : "utf16le");
-    at = buffer.writeUInt8(widths[index] ?? 2, buffer.writeUInt32LE(size, at)) + size;
+  for (const [index, frame] of frames.entries()) {
+    const width = widths[index] as number;
+    at = buffer.writeUInt8(width, buffer.writeUInt32LE(frame.length * width, at));
+    if (typeof frame === "string") at += buffer.write(frame, at, width === 1 ? "latin1" : "utf16le");
+    else for (const integer of frame) at = buffer.writeInt32LE(integer, at);
   }
   return buffer;
 }
 
-/** Cuts a stream back into the texts of `encodeFrames`. Throws at a frame larger than `mostBytes`. */
+function decodeFrame(buffer: Buffer, start: number, end: number): Frame {
+  const width = buffer[start - 1];
+  if (width !== INTEGER) return buffer.toString(width === 1 ? "latin1" : "utf16le", start, end);
+  const integers: number[] = [];
+  for (let at = start; at < end; at += INTEGER) integers.push(buffer.readInt32LE(at));
+  return integers;
+}
+
+/** Cuts a stream back into the frames of `encodeFrames`. Throws at one that is larger than `mostBytes`. */
 export class FrameReader {
   #chunks: Buffer[] = [];
   #size = 0;
@@ -23,24 +42,24 @@ export class FrameReader {
   constructor(private readonly mostBytes = Number.POSITIVE_INFINITY) {}
 
   /** The chunk is not kept, and may be filled again. */
-  read(chunk: Buffer): string[] {
+  read(chunk: Buffer): Frame[] {
     this.#size += chunk.length;
     if (this.#size < this.#needed) {
       this.#chunks.push(Buffer.from(chunk));
       return [];
     }
     const buffer = this.#chunks.length === 0 ? chunk : Buffer.concat([...this.#chunks, chunk], this.#size);
-    const texts: string[] = [];
+    const frames: Frame[] = [];
     let at = 0;
     while (true) {
       this.#needed = buffer.length - at < HEADER ? HEADER : HEADER + buffer.readUInt32LE(at);
       if (this.#needed > this.mostBytes) throw new RangeError("A message of the sandbox process is too large.");
       if (buffer.length - at < this.#needed) break;
-      texts.push(buffer.toString(buffer[at + HEADER - 1] === 1 ? "latin1" : "utf16le", at + HEADER, at + this.#needed));
+      frames.push(decodeFrame(buffer, at + HEADER, at + this.#needed));
       at += this.#needed;
     }
     this.#size = buffer.length - at;
     this.#chunks = this.#size === 0 ? [] : [Buffer.from(buffer.subarray(at))];
-    return texts;
+    return frames;
   }
 }

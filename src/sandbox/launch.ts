@@ -19,6 +19,8 @@ export function launch(timeZone: string): ChildProcess {
     "--no-node-snapshot",
     // Its heaps are small, and helper threads would cost the host more than they save.
     "--single-threaded-gc",
+    // An isolate that is left between calls can miss the helper thread's result, and then stays in the interpreter.
+    "--no-concurrent-sparkplug",
     "--no-warnings",
     "--permission",
     "--allow-addons",

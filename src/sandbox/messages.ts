@@ -3,7 +3,7 @@ import type { Bindings, DocumentHead, GuestSettings } from "../guest/protocol.js
 import type { FieldValue } from "../rights/document.js";
 import type { Hook } from "../rights/draft.js";
 import { LIMITS } from "../rights/limits.js";
-import type { PackedOrders } from "./batch.js";
+import type { RawResult, Shape } from "./batch.js";
 
 // From the host to a sandbox process.
 
@@ -41,8 +41,8 @@ export type HostMessage =
   | { type: "directory"; directory: number }
   | { type: "load"; set: number; directory: number; code: SetCode }
   | { type: "unload"; set: number }
-  /** The texts of the batch follow in a frame of their own. */
-  | ({ type: "jobs" } & PackedOrders)
+  /** The integers and the texts of the batch follow, in a frame each. */
+  | { type: "jobs"; shapes: Shape[] }
   /** After a slow job a process passes over the jobs it holds, which the host has taken back, until this. */
   | { type: "resume" };
 
@@ -96,23 +96,18 @@ export function parseOutput(text: string): Output {
   }
 }
 
-export interface StepResult {
+export interface StepResult extends Omit<RawResult, "output"> {
   output: Output;
-  ms: number;
-  /** Why the step needed a fresh context although a warm one was tried. */
-  slow: string | undefined;
 }
 
 export const workerMessageSchema = z.compile(
   z.discriminatedUnion("type", [
     z.object({ type: z.literal("ready") }),
-    /** One result for each step, up to the first that fails. Their outputs follow in a frame of their own. */
-    z.object({
-      type: z.literal("answers"),
-      /** What each of these jobs took, on average. */
-      jobMs: z.number(),
-      answers: z.array(z.tuple([z.number(), z.array(z.tuple([z.number(), z.number(), z.string()]))])),
-    }),
+    /**
+     * The integers and the texts of a batch follow, with one result for each step up to the first that fails.
+     * `jobMs` is what each of these jobs took, on average.
+     */
+    z.object({ type: z.literal("answers"), jobMs: z.number() }),
     /** The process has grown, and ends now. */
     z.object({ type: z.literal("retire") }),
   ]),

@@ -1,8 +1,8 @@
 import type { ChildProcess } from "node:child_process";
 import type { Socket } from "node:net";
 import { type Directory, TABLES } from "../rights/directory.js";
-import { type Order, type PackedAnswer, packOrders } from "./batch.js";
-import { encodeFrames, FrameReader } from "./frames.js";
+import { type Order, packOrders, unpackAnswers } from "./batch.js";
+import { encodeFrames, type Frame, FrameReader } from "./frames.js";
 import { launch } from "./launch.js";
 import {
   ANSWER_FD,
@@ -50,15 +50,13 @@ function idOf(directory: Directory): number {
   return directoryIds.get(directory) as number;
 }
 
-function deliver(answers: readonly PackedAnswer[], outputs: string, events: ProcessEvents): void {
-  let at = 0;
-  for (const [ticket, steps] of answers) {
-    const results = steps.map(([microseconds, length, slow]): StepResult => {
-      at += length;
-      return { output: parseOutput(outputs.slice(at - length, at)), ms: microseconds / 1000, slow: slow || undefined };
-    });
-    events.answer(ticket, results);
-  }
+function deliver([integers, texts]: readonly Frame[], events: ProcessEvents): void {
+  if (typeof integers !== "object" || typeof texts !== "string") throw new TypeError("The frames are out of order.");
+  for (const { ticket, results } of unpackAnswers(integers, texts))
+    events.answer(
+      ticket,
+      results.map(({ output, ms, slow }) => ({ output: parseOutput(output), ms, slow })),
+    );
 }
 
 /** The host's end of one sandbox process. A process that says anything out of form is killed. */
@@ -81,17 +79,18 @@ export class SandboxProcess {
     this.#child = child;
     this.#handles = [child, ...((child.stdio ?? []).filter(Boolean) as Socket[])];
     const frames = new FrameReader(MOST_MESSAGE_BYTES);
-    let answers: PackedAnswer[] | undefined;
+    let batch: Frame[] | undefined;
     this.#listen(ANSWER_FD, (chunk) => {
-      for (const text of frames.read(chunk)) {
-        if (answers) {
-          deliver(answers, text, events);
-          answers = undefined;
+      for (const frame of frames.read(chunk)) {
+        if (batch) {
+          if (batch.push(frame) < 2) continue;
+          deliver(batch, events);
+          batch = undefined;
           continue;
         }
-        const message = workerMessageSchema.parse(JSON.parse(text));
+        const message = workerMessageSchema.parse(JSON.parse(`${frame}`));
         if (message.type === "answers") {
-          answers = message.answers;
+          batch = [];
           this.jobMs += (message.jobMs - this.jobMs) / 4;
         } else if (message.type === "retire") this.#cause = "retired";
         else {
@@ -150,8 +149,8 @@ export class SandboxProcess {
   }
 
   order(orders: readonly Order[]): void {
-    const { packed, texts } = packOrders(orders);
-    this.#send({ type: "jobs", ...packed }, [texts]);
+    const { shapes, integers, texts } = packOrders(orders);
+    this.#send({ type: "jobs", shapes }, [integers, texts]);
   }
 
   resume(): void {
@@ -167,7 +166,7 @@ export class SandboxProcess {
     this.#child.kill("SIGKILL");
   }
 
-  #send(message: HostMessage, more: string[] = []): void {
+  #send(message: HostMessage, more: Frame[] = []): void {
     this.#child.stdin?.write(encodeFrames([JSON.stringify(message), ...more]));
   }
 

@@ -17,8 +17,7 @@ import {
 } from "./text.js";
 
 function listingLines(listing: Listing, paint: Paint): string[] {
-  return Array.from(
-    listing.values(),
+  return listing.items.map(
     ({ name, sources }) => `${paint.green(`+ ${plain(name.text)}`)}  ${plain(sources.map(sourceText).join("; "))}`,
   );
 }

@@ -38,6 +38,14 @@ export const helpers = {
     return key;
   },
 
+  /** Stands for an empty object. Deleting a property other than the last turns one into a hash table for good. */
+  table(): object {
+    const table: { first?: 0; last?: 0 } = { first: 0, last: 0 };
+    delete table.first;
+    delete table.last;
+    return table;
+  },
+
   /** Checks the `this` of a function that uses it. */
   self(value: unknown): void {
     if (value === GLOBAL) trip("it uses the global object");

@@ -38,9 +38,9 @@ export function boot(...given: Parameters<typeof setUp>): Entry {
   freezeRealm(sharedClass);
   const exits: Registered[] = [];
 
-  return (head, list, log, kept, program) => {
+  return (program, ...input) => {
     if (program) {
-      const { exit, ...bindings } = parse(head) as Bindings & { exit: number };
+      const { exit, ...bindings } = parse(input[0] as string) as Bindings & { exit: number };
       const taken = [...bindings.assigned, ...bindings.declared].find((name) => name in GLOBAL);
       exits[exit] = {
         program,
@@ -49,7 +49,7 @@ export function boot(...given: Parameters<typeof setUp>): Entry {
       };
       return "";
     }
-    const call = beginCall(realm, unpackInput(head, list, log, kept));
+    const call = beginCall(realm, unpackInput(input));
     const exit = exits[call.input.exit] as Registered;
     if (exit.obstacle !== "") return stringify({ slow: exit.obstacle });
     if (exit.sharesClass) call.rightsClass = sharedClass;

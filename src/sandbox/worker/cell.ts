@@ -59,7 +59,7 @@ export class Cell {
       this.#warm = {
         context,
         entry,
-        invoke: (input, timeout) => entry.applySync(undefined, input, { timeout }),
+        invoke: (input, timeout) => entry.applySync(undefined, [undefined, ...input], { timeout }),
       };
     }
     if (!this.#registered.has(exit)) {
@@ -67,11 +67,8 @@ export class Cell {
         .compileScriptSync(code, { filename: PROGRAM })
         .runSync(this.#warm.context, { reference: true, release: true });
       this.#warm.entry.applySync(undefined, [
-        JSON.stringify({ exit, ...bindings }),
-        "",
-        "",
-        "",
         program.derefInto({ release: true }),
+        JSON.stringify({ exit, ...bindings }),
       ]);
       this.#registered.add(exit);
     }
@@ -87,9 +84,9 @@ export class Cell {
     return (input, timeout) => {
       const started = performance.now();
       try {
-        const output = entry.applySync(undefined, [...input, program.derefInto({ release: true })], { timeout });
+        const output = entry.applySync(undefined, [program.derefInto({ release: true }), ...input], { timeout });
         const rest = Math.ceil(timeout - (performance.now() - started));
-        if (rest > 0 && entry.applySync(undefined, [""], { timeout: rest }) !== "") throw new LateChange();
+        if (rest > 0 && entry.applySync(undefined, [], { timeout: rest }) !== "") throw new LateChange();
         return output;
       } finally {
         entry.release();

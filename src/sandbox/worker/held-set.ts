@@ -5,6 +5,7 @@ import type { RawResult } from "../batch.js";
 import { type ExitCode, type Failure, failureOf, type SetCode } from "../messages.js";
 import { Cell, type Invoke, LateChange } from "./cell.js";
 import type { HeldDirectory } from "./held-directory.js";
+import { UsualFields } from "./usual-fields.js";
 import type { Watch } from "./watch.js";
 
 /** A warm attempt that takes longer starts again in a fresh context, whose cost no longer matters then. */
@@ -32,6 +33,8 @@ export class HeldSet {
   readonly names: Names;
   /** Above `ceilingMb` the process retires between jobs. A call may add `allowanceMb` before it is killed. */
   readonly memory: { ceilingMb: number; allowanceMb: number };
+  /** For each exit. */
+  readonly usualFields: UsualFields[];
   /** Answers the running call's questions. */
   ask: Ask = () => "";
   readonly #cells = new Map<number, Cell>();
@@ -43,6 +46,7 @@ export class HeldSet {
     private readonly watch: Watch,
   ) {
     this.names = new Names(directory.directory, code.groups[0]?.denyPrefix ?? null);
+    this.usualFields = code.exits.map(() => new UsualFields());
     const { memoryMb } = code.limits;
     this.memory = {
       ceilingMb: Math.round(160 + memoryMb + Math.min(directory.megabytes, 256)),

@@ -1,8 +1,7 @@
 // The entry of a sandbox process. It reads orders on stdin, answers on a pipe of its own, and ends when stdin does.
 import { readSync, writeSync } from "node:fs";
-import { setImmediate } from "node:timers/promises";
-import { type Order, packAnswers, type RawResult, unpackOrders } from "../batch.js";
-import { encodeFrames, FrameReader } from "../frames.js";
+import { packAnswers, type RawAnswer, type ReceivedOrder, unpackOrders } from "../batch.js";
+import { encodeFrames, type Frame, FrameReader } from "../frames.js";
 import { ANSWER_FD, type HostMessage, type WorkerMessage } from "../messages.js";
 import { runChain } from "./chain.js";
 import { HeldDirectory } from "./held-directory.js";
@@ -17,11 +16,11 @@ const watch = new Watch(Number(process.argv[3]));
 const directories = new Map<number, HeldDirectory>();
 const sets = new Map<number, HeldSet>();
 /** Takes the frames that follow a message, and says whether more are to come. */
-let following: ((text: string) => boolean) | undefined;
+let following: ((frame: Frame) => boolean) | undefined;
 let passingOver = false;
 const inbox = Buffer.allocUnsafe(256 * 1024);
 
-function send(message: WorkerMessage, ...more: string[]): void {
+function send(message: WorkerMessage, ...more: Frame[]): void {
   const bytes = encodeFrames([JSON.stringify(message), ...more]);
   for (let at = 0; at < bytes.length; ) at += writeSync(ANSWER_FD, bytes, at);
 }
@@ -40,23 +39,22 @@ function quit(): void {
   process.kill(process.pid, "SIGKILL");
 }
 
-function runOrders(orders: readonly Order[]): void {
-  let answers: [number, RawResult[]][] = [];
+function runOrders(orders: readonly ReceivedOrder[]): void {
+  let answers: RawAnswer[] = [];
   let flushed = performance.now();
   const flush = () => {
-    if (answers.length > 0) {
-      const { packed, texts } = packAnswers(answers);
-      send({ type: "answers", jobMs: (performance.now() - flushed) / answers.length, answers: packed }, texts);
-    }
+    if (answers.length > 0)
+      send({ type: "answers", jobMs: (performance.now() - flushed) / answers.length }, ...packAnswers(answers));
     answers = [];
     flushed = performance.now();
   };
-  for (const { ticket, set: setId, job, careful } of orders) {
-    const set = sets.get(setId);
+  for (const order of orders) {
+    const { ticket, careful } = order;
+    const set = sets.get(order.set);
     if (passingOver || !set) continue;
     if (careful) flush();
     watch.beginJob(ticket, careful, set.memory);
-    answers.push([ticket, runChain(job, set)]);
+    answers.push({ ticket, results: runChain(order, set) });
     passingOver = watch.endJob();
     const hasGrown = watch.residentMb > set.memory.ceilingMb;
     if (careful || hasGrown || performance.now() - flushed > FLUSH_MS) flush();
@@ -78,16 +76,18 @@ function unload(id: number): void {
   }
 }
 
-function receive(text: string): void {
+function receive(frame: Frame): void {
   if (following) {
-    if (!following(text)) following = undefined;
+    if (!following(frame)) following = undefined;
     return;
   }
-  const message = JSON.parse(text) as HostMessage;
+  const message = JSON.parse(frame as string) as HostMessage;
   if (message.type === "jobs") {
-    following = (texts) => {
-      runOrders(unpackOrders(message, texts));
-      return false;
+    let integers: readonly number[] = [];
+    following = (part) => {
+      if (typeof part !== "string") integers = part;
+      else runOrders(unpackOrders(message.shapes, integers, part));
+      return typeof part !== "string";
     };
   } else if (message.type === "resume") passingOver = false;
   else if (message.type === "unload") unload(message.set);
@@ -97,7 +97,7 @@ function receive(text: string): void {
     const directory = new HeldDirectory();
     directories.set(message.directory, directory);
     following = (table) => {
-      directory.add(table);
+      directory.add(table as string);
       return !directory.isComplete;
     };
   }
@@ -106,15 +106,15 @@ function receive(text: string): void {
 // A terminal's Ctrl+C and a service manager's SIGTERM reach the whole process group. The host decides when we end.
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => undefined);
 
-send({ type: "ready" });
-const frames = new FrameReader();
-let turned = performance.now();
-while (true) {
-  // A blocking read wakes sooner than a stream. The event loop still turns now and then, for V8's own tasks.
-  const chunk = readOrders();
-  if (chunk.length === 0) quit();
-  for (const text of frames.read(chunk)) receive(text);
-  if (performance.now() - turned < TURN_MS) continue;
-  await setImmediate();
-  turned = performance.now();
+/** A blocking read wakes sooner than a stream. The event loop still turns now and then, for V8's own tasks. */
+function serve(frames: FrameReader): void {
+  for (const started = performance.now(); performance.now() - started < TURN_MS; ) {
+    const chunk = readOrders();
+    if (chunk.length === 0) quit();
+    for (const frame of frames.read(chunk)) receive(frame);
+  }
+  setImmediate(serve, frames);
 }
+
+send({ type: "ready" });
+serve(new FrameReader());

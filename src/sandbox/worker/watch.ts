@@ -1,4 +1,5 @@
 import { writeSync } from "node:fs";
+import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import { NOTICE_FD, type Notice } from "../messages.js";
 import { CELL, JOB, newBoard } from "./board.js";
@@ -14,7 +15,7 @@ export class Watch {
 
   constructor(parent: number) {
     this.#board[CELL.serial] = 1;
-    const thread = new Worker(new URL("./watchdog.js", import.meta.url), {
+    const thread = new Worker(join(__dirname, "watchdog.js"), {
       workerData: { board: this.#board, parent, noticeFd: NOTICE_FD },
       stdout: true,
     });

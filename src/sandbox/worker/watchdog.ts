@@ -6,6 +6,8 @@ import type { Notice } from "../messages.js";
 import { CELL, JOB } from "./board.js";
 
 const TICK_MS = 5;
+/** Reading the resident memory is dear. It is read at each tick of a call that lasts, and otherwise only this often. */
+const MEASURE_MS = 25;
 const IDLE_TICK_MS = 100;
 const IDLE_AFTER_MS = 500;
 /** Time for isolated-vm's own timeout, which spares the process, to come first. */
@@ -41,14 +43,19 @@ function parentIsGone(): boolean {
 let deadline = { serial: -1, since: 0, baseMb: 0, told: false };
 let job = { count: -1, exitMs: 0 };
 let residentMb = 0;
+let measured = Number.NEGATIVE_INFINITY;
 let lastBusy = performance.now();
 
-function watch(now: number): void {
-  const earlierMb = residentMb;
+function measure(now: number): void {
+  measured = now;
   residentMb = Math.round(process.memoryUsage.rss() / 2 ** 20);
   if (Atomics.exchange(board, CELL.residentMb, residentMb) === 0) Atomics.notify(board, CELL.residentMb);
+}
 
+function watch(now: number): void {
   const serial = read(CELL.serial);
+  const earlierMb = residentMb;
+  if (serial === deadline.serial || now - measured >= MEASURE_MS) measure(now);
   const [count, ticket, step, budgetMs] = [read(CELL.jobs), read(CELL.ticket), read(CELL.step), read(CELL.budgetMs)];
   const [allowanceMb, ceilingMb] = [read(CELL.allowanceMb), read(CELL.ceilingMb)];
   if (count !== job.count) {

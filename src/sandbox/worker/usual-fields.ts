@@ -1,0 +1,33 @@
+import { scriptText } from "../../guest/platform/doc-file.js";
+import type { ReceivedOrder } from "../batch.js";
+
+const MOST_FIELDS = 8;
+const MOST_CHARS = 1024;
+
+function answerFor(field: ReturnType<ReceivedOrder["field"]>): string {
+  return field === undefined ? "" : field.isJson ? field.text : `'${scriptText(field.text)}`;
+}
+
+function isShort(field: ReturnType<ReceivedOrder["field"]>): boolean {
+  return field === undefined || field.text.length <= MOST_CHARS;
+}
+
+/** The names of the first few short fields that an exit has read. To hand one in costs a fraction of being asked for it. */
+export class UsualFields {
+  readonly #names: string[] = [];
+
+  /** Adds to a call's input each of the names, and the answer that this document has for it. */
+  handIn(order: ReceivedOrder, input: string[]): void {
+    for (const name of this.#names) {
+      const field = order.field(name);
+      if (isShort(field)) input.push(name, answerFor(field));
+    }
+  }
+
+  /** Answers the question for a field. */
+  answer(order: ReceivedOrder, name: string): string {
+    const field = order.field(name);
+    if (isShort(field) && this.#names.length < MOST_FIELDS && !this.#names.includes(name)) this.#names.push(name);
+    return answerFor(field);
+  }
+}
