@@ -1,4 +1,3 @@
-import { once } from "node:events";
 import { fstatSync, statSync } from "node:fs";
 import { AtomicFile } from "../input/atomic-file.js";
 import { UsageError } from "./problems.js";
@@ -7,6 +6,7 @@ import { exitOnSignals } from "./terminal.js";
 export interface Output {
   /** The stream to choose colours by, if there is one. */
   stream: NodeJS.WriteStream | undefined;
+  /** Once it has resolved, the bytes are no longer needed. */
   write(text: string | Uint8Array): Promise<void>;
   /** All is written. Without this call a file never appears. */
   commit(): void;
@@ -14,9 +14,8 @@ export interface Output {
 
 export const stdout: Output = {
   stream: process.stdout,
-  async write(text) {
-    if (!process.stdout.write(text)) await once(process.stdout, "drain");
-  },
+  // A fault is the stream's "error", which ends the command.
+  write: (text) => new Promise((resolve) => process.stdout.write(text, (error) => error || resolve())),
   commit: () => undefined,
 };
 

@@ -1,6 +1,10 @@
-import { closeSync, constants, createReadStream, fstatSync, openSync, readFileSync } from "node:fs";
+import { closeSync, constants, fstatSync, openSync, readFileSync } from "node:fs";
+import { type FileHandle, open } from "node:fs/promises";
 import { megabytes } from "../rights/limits.js";
 import { LoadError, messageOf, refuse } from "./problems.js";
+
+/** V8 maps and unmaps fresh memory for each text that is much larger. */
+const CHUNK_BYTES = 64 * 1024;
 
 const FAULTS: Record<string, string> = {
   EACCES: "Permission is denied. Check the owner and the mode.",
@@ -48,11 +52,22 @@ export function readBytes(path: string, file: string, mostBytes: number, ifMissi
   }
 }
 
+/** A chunk is good until the next is asked for. */
 export async function* readChunks(path: string, file: string, ifMissing?: string): AsyncGenerator<Buffer> {
+  const buffer = Buffer.allocUnsafe(8 * CHUNK_BYTES);
+  let handle: FileHandle | undefined;
   try {
-    yield* createReadStream(path);
+    handle = await open(path);
+    while (true) {
+      const { bytesRead } = await handle.read(buffer, 0, buffer.length, null);
+      if (bytesRead === 0) return;
+      for (let at = 0; at < bytesRead; at += CHUNK_BYTES)
+        yield buffer.subarray(at, Math.min(at + CHUNK_BYTES, bytesRead));
+    }
   } catch (error) {
     refuseFile(file, error, ifMissing);
+  } finally {
+    await handle?.close();
   }
 }
 

@@ -59,10 +59,15 @@ export class TextReader {
 
   constructor(private readonly file: string) {}
 
-  /** Takes the next chunk, or nothing at the end, and gives the text that is complete by now. */
+  /** Takes the next chunk, which it does not keep, or nothing at the end. Gives the text that is complete by now. */
   read(chunk?: Uint8Array): string {
     const more = chunk !== undefined;
-    if (chunk) this.#bytes = Buffer.concat([this.#bytes, chunk]);
+    if (chunk) {
+      const needsCopy = this.#bytes.length > 0 || !this.#started;
+      this.#bytes = needsCopy
+        ? Buffer.concat([this.#bytes, chunk])
+        : Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
+    }
     if (!this.#started) {
       if (more && this.#bytes.length < 4) return "";
       this.#start();
@@ -92,7 +97,7 @@ export class TextReader {
   #decode(more: boolean): string {
     const end = this.#bytes.length - (more && !this.#wide ? openTail(this.#bytes) : 0);
     const bytes = this.#bytes.subarray(0, end);
-    this.#bytes = this.#bytes.subarray(end);
+    this.#bytes = Buffer.from(this.#bytes.subarray(end));
     if (this.#wide) return this.#wide.decode(bytes, { stream: more }).replaceAll("\ufffd", DAMAGED);
     if (isAscii(bytes)) return bytes.toString("latin1");
     this.encoding ??= guessEncoding(bytes);

@@ -8,6 +8,7 @@ import { stderrLog } from "../logger.js";
 import { fileOutput, type Output, stdout } from "../output.js";
 import { Progress } from "../progress.js";
 import { count, paintFor, plain } from "../terminal.js";
+import { TextBytes } from "../text-bytes.js";
 
 interface Options extends CommonOptions {
   format: "text" | "json" | "csv";
@@ -15,6 +16,8 @@ interface Options extends CommonOptions {
   now?: string;
   watch?: true;
 }
+
+const MOST_UNWRITTEN_BYTES = 128 * 1024;
 
 async function formatOf(name: Options["format"], { stream }: Output, { rightsFields }: Config): Promise<Format> {
   if (name === "json") return (await import("../formats/json.js")).jsonFormat;
@@ -56,21 +59,26 @@ async function buildFiles(input: DocumentFiles, workspace: Workspace, options: O
 
   const progress: Progress = new Progress(() => input.fraction(progress.documents));
   try {
-    let text = format.start?.() ?? "";
+    const unwritten = new TextBytes();
+    const flush = () => {
+      if (output.stream?.isTTY) progress.clear();
+      return output.write(unwritten.take());
+    };
+    unwritten.add(format.start?.() ?? "");
     for await (const outcomes of buildStream(input.read(settings.fieldTypes), (record, done, signal) =>
       workspace.build(record, options.watch && options.now === undefined ? Date.now() : now, done, signal),
     )) {
       for (const outcome of outcomes) {
-        text += format.each(outcome);
+        format.each(outcome, unwritten);
+        progress.documents++;
         if (!outcome.built.result.ok) progress.failed++;
+        if (unwritten.size > MOST_UNWRITTEN_BYTES) await flush();
       }
-      progress.documents += outcomes.length;
-      if (output.stream?.isTTY) progress.clear();
-      await output.write(text);
-      text = "";
+      await flush();
     }
     progress.stop();
-    await output.write(text + (format.end?.(progress) ?? ""));
+    unwritten.add(format.end?.(progress) ?? "");
+    await flush();
     output.commit();
     for (const [field, at] of progress.documents > progress.failed ? workspace.set.checker.unseenFields : []) {
       if (at !== '"fieldTypes"' && !options.watch)

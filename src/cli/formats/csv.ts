@@ -63,6 +63,6 @@ export function csvFormat({ rights, initial, workflow }: RightsFields, isTermina
   return {
     // Without the byte order mark, Excel takes UTF-8 for Windows-1252.
     start: () => (isTerminal ? "" : "\ufeff") + row(header.map((name) => cell([name]))),
-    each: (outcome) => row(cellsOf(outcome, rightsFields)),
+    each: (outcome, into) => into.add(row(cellsOf(outcome, rightsFields))),
   };
 }

@@ -1,4 +1,5 @@
 import type { Outcome } from "../../host/build-all.js";
+import type { TextBytes } from "../text-bytes.js";
 
 export interface Totals {
   documents: number;
@@ -8,6 +9,6 @@ export interface Totals {
 /** A way to write results. */
 export interface Format {
   start?(): string;
-  each(outcome: Outcome): string;
+  each(outcome: Outcome, into: TextBytes): void;
   end?(totals: Totals): string;
 }

@@ -99,7 +99,7 @@ function resultLines(built: Built, paint: Paint): string[] {
 
 export function textFormat(paint: Paint): Format {
   return {
-    each: ({ built }) => asText([...resultLines(built, paint), ""]),
+    each: ({ built }, into) => into.add(asText([...resultLines(built, paint), ""])),
     end: ({ documents, failed }) =>
       `${count(documents, "document")}: ${(documents - failed).toLocaleString("en")} built, ${(failed > 0 ? paint.red : String)(`${failed.toLocaleString("en")} failed`)}\n`,
   };
