@@ -11,8 +11,10 @@ import { TOO_LARGE } from "./lines.js";
 import { didYouMean } from "./problems.js";
 import { isName, isRecord, NAME_RULE } from "./schema.js";
 
+/** Not `z.describe`, which is a check that zod cannot compile. */
 function described<Schema extends z.ZodMiniType>(schema: Schema, description: string): Schema {
-  return schema.check(z.describe(description));
+  z.globalRegistry.add(schema, { description });
+  return schema;
 }
 
 const nameOrNumber = z.union([z.string(), z.number()], "must be text");

@@ -114,8 +114,10 @@ export class Line {
 export function linesOfField(value: FieldValue, notation: Notation | undefined): Line[] {
   if (typeof value !== "string")
     return typeof value === "object" && "empty" in value ? [] : [new Line(value, notation)];
+  const texts = linesOf(value);
+  if (texts.length === 1) return [new Line(texts[0] as string, notation)];
   const lines: Line[] = [];
-  for (const text of linesOf(value)) lines.push(new Line(text, notation));
+  for (const text of texts) lines.push(new Line(text, notation));
   return lines;
 }
 

@@ -52,7 +52,7 @@ export class Rules {
     const granted = new Listing();
     const unreadable: number[] = [];
     let previous: Rule | undefined;
-    for (const rule of this.#index.candidates(linesAt).sort((a, b) => a.line - b.line)) {
+    for (const rule of inOrder(this.#index.candidates(linesAt))) {
       if (rule === previous || !inForce(rule, day)) continue;
       previous = rule;
       const verdict = judge(rule, linesAt);
@@ -88,6 +88,12 @@ export class Rules {
       return read[column];
     };
   }
+}
+
+/** Most documents meet a few rules, and those in order. `sort` is dear even then. */
+function inOrder(rules: Rule[]): Rule[] {
+  const isSorted = rules.every((rule, at) => at === 0 || (rules[at - 1] as Rule).line <= rule.line);
+  return isSorted ? rules : rules.sort((a, b) => a.line - b.line);
 }
 
 /** A doubt counts only if no other cell rules the row out. */

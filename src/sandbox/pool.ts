@@ -77,12 +77,11 @@ export class Pool {
   run(set: SandboxSet, job: Job, size: number, settle: (answer: Answer) => void, signal?: AbortSignal): void {
     this.#lastTicket = (this.#lastTicket + 1) % 2 ** 31;
     this.#queue.push({ ticket: this.#lastTicket, set, job, size, careful: false, deaths: 0, signal, settle });
-    // A job that finds the pool idle goes at once. Under load, those of one turn of the event loop go together.
-    if (this.#open++ > 0) this.#schedule();
-    else {
-      this.#keepHostAlive();
-      queueMicrotask(() => this.#pump());
-    }
+    // A job that finds the pool idle goes at once, and so does a batch. Otherwise those of one turn of the event loop do.
+    const wasIdle = this.#open++ === 0;
+    if (wasIdle) this.#keepHostAlive();
+    else this.#schedule();
+    if (wasIdle || this.#queue.length - this.#head === SMALLEST_BATCH) queueMicrotask(() => this.#pump());
   }
 
   /** Frees a set that no job uses any more. */

@@ -8,17 +8,21 @@ import type { DocumentRecord } from "../input/document-record.js";
 import { check, isRecord } from "../input/schema.js";
 import { accessTo } from "../rights/access.js";
 import type { BuildResult } from "../rights/result.js";
+import { bunched } from "./bunch.js";
 import { HttpError, parsed } from "./http-error.js";
 import { metricsOf } from "./metrics.js";
 import { openApi } from "./openapi.js";
 import { checkRequest, MOST_DOCUMENTS, nowQuery, type Status } from "./schemas.js";
 import { bytesOf, nowIn, OPEN, queued, type Service } from "./service.js";
 
+/** More would leave the sandbox idle while they are read, and then the host while their exits run. */
+const MOST_IN_BUNCH = 24;
+
 const outline = z.compile(documentSchema, { strict: true });
 
 /** A document that does not fit the schema fails as any other invalid one does, and so costs only its own result. */
 function recordOf(value: unknown): DocumentRecord {
-  if (outline.safeParse(value).success) return { value };
+  if (z.validate(outline, value)) return { value };
   const { faults = [] } = check(outline, value, "A document");
   return {
     value,
@@ -84,6 +88,8 @@ export function apiRoutes(app: FastifyInstance, service: Service): void {
     }
   };
 
+  const toBuild = bunched(setImmediate, MOST_IN_BUNCH);
+  const toAnswer = bunched(process.nextTick);
   app.post("/v1/rights", (request, reply) => {
     const { body } = request;
     const now = nowOf(request);
@@ -98,11 +104,13 @@ export function apiRoutes(app: FastifyInstance, service: Service): void {
     }
     if (!isRecord(body)) throw new HttpError(400, "bad_request", "The body must be a document, or an array of them.");
     const leave = queue.enter(1, bytesOf(request));
-    decide(recordOf(body), now, (built) => {
-      leave();
-      if (built instanceof Error) reply.send(built);
-      else reply.code(built.result.ok ? 200 : 422).send(built.result);
-    });
+    const answer: Done = (built) =>
+      toAnswer(() => {
+        leave();
+        if (built instanceof Error) reply.send(built);
+        else reply.code(built.result.ok ? 200 : 422).send(built.result);
+      });
+    toBuild(() => decide(recordOf(body), now, answer));
     return undefined;
   });
 

@@ -18,6 +18,8 @@ export const scratch = (name) => join(folder, name);
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 export const figure = (value) => value.toLocaleString("en", { maximumSignificantDigits: 3 });
 
+export const spread = (values) => `${figure(Math.min(...values))} to ${figure(Math.max(...values))}`;
+
 export async function timed(work) {
   const started = performance.now();
   await work();
@@ -83,14 +85,14 @@ export const gaclBuild = (config, ...files) => [
   NOW,
 ];
 
-/** Runs the commands in turn, several times over, and gives the median run of each. */
-export async function medianRuns(commands, rounds = 3) {
+/** Runs the commands in turn, several times over, and gives the median run of each, with the times of all. */
+export async function medianRuns(commands, rounds = 5) {
   const runs = commands.map(() => []);
   for (let round = 0; round < rounds; round++) {
     for (const [index, args] of commands.entries())
       runs[index].push(await runProcess(args, scratch(`out${index}.jsonl`)));
   }
-  return runs.map((all) => all.toSorted((a, b) => a.ms - b.ms)[rounds >> 1]);
+  return runs.map((all) => ({ ...all.toSorted((a, b) => a.ms - b.ms)[rounds >> 1], times: all.map(({ ms }) => ms) }));
 }
 
 /** A hash of the ids, lists and logs of the first results in a file. */

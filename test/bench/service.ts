@@ -5,15 +5,17 @@ import { openSync, readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import autocannon from "autocannon";
 import { createHost } from "../../dist/lib/index.js";
-import { figure, GACL, median, pathOf, report, scratch } from "./measure.ts";
+import { figure, GACL, median, pathOf, report, scratch, spread } from "./measure.ts";
 import { documentsOf, EXIT, NOW, save, saveWorkspace } from "./workload.ts";
 
 const LOAD = { connections: 64, method: "POST", headers: { "content-type": "application/json" } };
 const DOCUMENTS = [...documentsOf(1000, 5000)];
 
+let servers = 0;
+
 /** Starts a server on loopback, with its log in a file, and stops it after `use`. */
 async function withServer(args, use) {
-  const log = scratch("server.log");
+  const log = scratch(`server${++servers}.log`);
   const child = spawn(process.execPath, args, { stdio: ["ignore", "inherit", openSync(log, "w")], env: {} });
   try {
     let url: string | undefined;
@@ -29,29 +31,32 @@ async function withServer(args, use) {
 
 const serving = (config) => [GACL, "serve", "--port", "0", "--config", config];
 
-/** The first run gives the JIT time, which takes a while on cores that the load keeps busy. */
-async function rateOf(url) {
-  const requests = DOCUMENTS.slice(0, 200).map((document) => ({ body: JSON.stringify(document) }));
-  await autocannon({ ...LOAD, url: `${url}/v1/rights`, requests, duration: 8 });
-  const {
-    requests: done,
-    duration,
-    non2xx,
-    errors,
-  } = await autocannon({ ...LOAD, url: `${url}/v1/rights`, requests, duration: 6 });
-  equal(non2xx + errors, 0);
-  return done.total / duration;
+const REQUESTS = DOCUMENTS.slice(0, 200).map((document) => ({ body: JSON.stringify(document) }));
+
+async function rateOf(url, seconds) {
+  const load = await autocannon({ ...LOAD, url: `${url}/v1/rights`, requests: REQUESTS, duration: seconds });
+  equal(load.non2xx + load.errors, 0);
+  return load.requests.total / load.duration;
+}
+
+/** The machine's speed drifts, so the two take short turns, and each turn is compared with the other's next one. */
+async function ratesOf(urls) {
+  // The JIT takes a while on cores that the load keeps busy, and starts over in part when the first connections close.
+  for (const url of [...urls, ...urls]) await rateOf(url, 5);
+  const rates = urls.map(() => []);
+  for (let round = 0; round < 21; round++)
+    for (const [index, url] of urls.entries()) rates[index].push(await rateOf(url, 2));
+  return rates;
 }
 
 export async function service() {
-  const [ours, bare] = [[], []];
-  for (let round = 0; round < 3; round++) {
-    ours.push(await withServer(serving(saveWorkspace(scratch("one"))), rateOf));
-    bare.push(await withServer([pathOf("echo.ts")], rateOf));
-  }
-  report("gacl serve, 64 connections, against a Fastify route that echoes", median(ours) / median(bare), "×", {
+  const [ours, bare] = await withServer(serving(saveWorkspace(scratch("one"))), (ourUrl) =>
+    withServer([pathOf("echo.ts")], (bareUrl) => ratesOf([ourUrl, bareUrl])),
+  );
+  const ratios = ours.map((rate, round) => rate / bare[round]);
+  report("gacl serve, 64 connections, against a Fastify route that echoes", median(ratios), "×", {
     least: 0.5,
-    from: `${figure(median(ours))} and ${figure(median(bare))} requests a second`,
+    from: `${figure(median(ours))} and ${figure(median(bare))} requests a second; 21 turns, ${spread(ratios)}`,
   });
 }
 

@@ -10,6 +10,7 @@ import {
   report,
   runProcess,
   scratch,
+  spread,
   timed,
 } from "./measure.ts";
 import { ENGINES, peerOf } from "./peers.ts";
@@ -19,7 +20,8 @@ const DOCUMENTS = 100_000;
 const REFERENCE = "isolated-vm, a context per call";
 const workspace = (name, options) => saveWorkspace(scratch(name), options);
 const documents = (count, users = 5000) => saveDocuments(scratch(`${count}-${users}.jsonl`), documentsOf(count, users));
-const seconds = ({ ms }) => `${figure(ms / 1000)} s`;
+const seconds = ({ ms, times }) =>
+  `${figure(ms / 1000)} s; ${times.length} runs, ${spread(times.map((time) => time / 1000))}`;
 
 /** Time for each document after loading: a run of one document is taken off. */
 async function perDocument(sides, count = DOCUMENTS) {
@@ -35,7 +37,7 @@ async function perDocument(sides, count = DOCUMENTS) {
 export async function peers() {
   const bare = workspace("bare", { exits: [] });
   const all = documents(DOCUMENTS);
-  const [ours, without] = await medianRuns([gaclBuild(workspace("one"), all), gaclBuild(bare, all)]);
+  const [ours, without] = await medianRuns([gaclBuild(workspace("one"), all), gaclBuild(bare, all)], 9);
   report("gacl build, 100,000 documents, whole process", (1000 * ours.ms) / DOCUMENTS, " µs", { from: seconds(ours) });
   report("  against itself with no exits", ours.ms / without.ms, "×", { most: 2, from: seconds(without) });
 
