@@ -67,18 +67,24 @@ export async function peers() {
 export async function latency() {
   const host = await createHost({ config: workspace("one") });
   const now = Date.parse(NOW);
-  const medianOf = async (build) => {
-    const times = [];
-    for (const document of documentsOf(10_000, 5000)) times.push(await timed(() => build(document)));
-    return 1000 * median(times);
-  };
-  const ours = await medianOf((document) => host.build(document, { now }));
+  const builds = [
+    (document) => host.build(document, { now }),
+    await peerOf(REFERENCE, workspace("bare", { exits: [] })),
+  ];
+  const all = [...documentsOf(30_000, 5000)];
+  const times = builds.map(() => []);
+  // In turns, since the machine's speed drifts. No call is left out as a warm-up.
+  for (let from = 0; from < all.length; from += 2500) {
+    for (const [index, build] of builds.entries())
+      for (const document of all.slice(from, from + 2500)) times[index].push(await timed(() => build(document)));
+  }
   await host.close();
-  const peer = await medianOf(await peerOf(REFERENCE, workspace("bare", { exits: [] })));
-  report("One host.build at a time, median, as fast as a context per call", peer / ours, "×", {
-    least: 2,
-    from: `${figure(ours)} and ${figure(peer)} µs`,
-  });
+  const against = (what, calls) => {
+    const [ours, peer] = times.map((own) => 1000 * median(own.slice(0, calls)));
+    report(what, peer / ours, "×", { least: 2, from: `${figure(ours)} and ${figure(peer)} µs` });
+  };
+  against("One host.build at a time, median of 30,000, as fast as a context per call", 30_000);
+  against("  of the first 10,000, while the JIT is at work", 10_000);
 }
 
 export async function scaling() {
