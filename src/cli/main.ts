@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { availableParallelism } from "node:os";
 import { setFlagsFromString } from "node:v8";
 import { CommanderError } from "commander";
 import { RunStopped } from "../host/errors.js";
@@ -12,6 +13,8 @@ import { asText, paintFor, plain } from "./terminal.js";
 // Documents that wait for their exits survive the first collections, from which V8 concludes that all will. It then
 // allocates them in the old generation, which slows a long run.
 setFlagsFromString("--no-allocation-site-pretenuring");
+// The sandbox has the other core, and a collection would only wait for its helper there.
+if (availableParallelism() <= 2) setFlagsFromString("--no-parallel-scavenge");
 
 function report(error: unknown, config: string): Status {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;

@@ -9,6 +9,16 @@ function widthOf(frame: Frame): number {
   return typeof frame !== "string" ? INTEGER : /[\u0100-\uffff]/.test(frame) ? 2 : 1;
 }
 
+function viewOf({ buffer, byteOffset, length }: Buffer): DataView {
+  return new DataView(buffer, byteOffset, length);
+}
+
+function putIntegers(integers: readonly number[], view: DataView, start: number): number {
+  for (let index = 0; index < integers.length; index++)
+    view.setInt32(start + INTEGER * index, integers[index] as number, true);
+  return start + INTEGER * integers.length;
+}
+
 /** Frames in one buffer, each behind its size and its width. */
 export function encodeFrames(frames: readonly Frame[]): Buffer {
   const widths = frames.map(widthOf);
@@ -20,7 +30,7 @@ export function encodeFrames(frames: readonly Frame[]): Buffer {
     const width = widths[index] as number;
     at = buffer.writeUInt8(width, buffer.writeUInt32LE(frame.length * width, at));
     if (typeof frame === "string") at += buffer.write(frame, at, width === 1 ? "latin1" : "utf16le");
-    else for (const integer of frame) at = buffer.writeInt32LE(integer, at);
+    else at = putIntegers(frame, viewOf(buffer), at);
   }
   return buffer;
 }
@@ -28,8 +38,9 @@ export function encodeFrames(frames: readonly Frame[]): Buffer {
 function decodeFrame(buffer: Buffer, start: number, end: number): Frame {
   const width = buffer[start - 1];
   if (width !== INTEGER) return buffer.toString(width === 1 ? "latin1" : "utf16le", start, end);
-  const integers: number[] = [];
-  for (let at = start; at < end; at += INTEGER) integers.push(buffer.readInt32LE(at));
+  const view = viewOf(buffer);
+  const integers = new Array<number>((end - start) / INTEGER);
+  for (let index = 0; index < integers.length; index++) integers[index] = view.getInt32(start + INTEGER * index, true);
   return integers;
 }
 

@@ -52,11 +52,11 @@ function idOf(directory: Directory): number {
 
 function deliver([integers, texts]: readonly Frame[], events: ProcessEvents): void {
   if (typeof integers !== "object" || typeof texts !== "string") throw new TypeError("The frames are out of order.");
-  for (const { ticket, results } of unpackAnswers(integers, texts))
-    events.answer(
-      ticket,
-      results.map(({ output, ms, slow }) => ({ output: parseOutput(output), ms, slow })),
-    );
+  for (const answer of unpackAnswers(integers, texts)) {
+    const results: StepResult[] = [];
+    for (const { output, ms, slow } of answer.results) results.push({ output: parseOutput(output), ms, slow });
+    events.answer(answer.ticket, results);
+  }
 }
 
 /** The host's end of one sandbox process. A process that says anything out of form is killed. */

@@ -110,7 +110,8 @@ export function apiRoutes(app: FastifyInstance, service: Service): void {
         if (built instanceof Error) reply.send(built);
         else reply.code(built.result.ok ? 200 : 422).send(built.result);
       });
-    toBuild(() => decide(recordOf(body), now, answer));
+    const record = recordOf(body);
+    toBuild(() => decide(record, now, answer));
     return undefined;
   });
 

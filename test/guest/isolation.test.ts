@@ -2,7 +2,7 @@ import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { gacl } from "../support/cli.js";
 import { workspaceWith } from "../support/files.js";
-import { afterHook, bothModes, hostWith, invoice, memoryLog } from "../support/hosts.js";
+import { afterHook, bothModes, hostWith, invoice, memoryLog, run } from "../support/hosts.js";
 
 /** Objects that outlive a call in a warm context, by name or by a detour, and some that do not. */
 const TARGETS = [
@@ -231,6 +231,17 @@ test.each(WRITES.map((write, seed) => [write, seed]))(
     expect(succeeded).toBeGreaterThan(0);
   },
 );
+
+test("an object that a script fills with names is a plain, new object", async () => {
+  const body = `var seen = {}, other, name = "z", keys = [];
+    for (var key of ["b", "2", "a", "first", "1"]) seen[key] = (other = {})[name] = key;
+    delete seen.a;
+    for (key in seen) keys.push(key);
+    console.log(keys, seen, other, Object.getPrototypeOf(seen) === Object.prototype, "last" in seen, seen !== other);`;
+  expect((await run(afterHook(body))).log).toBe(
+    '["1","2","b","first"] {"1":"1","2":"2","b":"b","first":"first"} {"z":"1"} true false true\r\n',
+  );
+});
 
 test.each([
   [

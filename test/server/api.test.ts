@@ -76,6 +76,26 @@ test("documents give results that fit the published description, and each is one
   expect(output.stderr).not.toContain("secret");
 });
 
+test("each of many requests at once gets its own answer and its own line of the log", async () => {
+  const service = await serve(workspaceWith({ "userexits/a.js": afterHook("this.Log = this.DocFile.Text;") }));
+  const ids = Array.from({ length: 150 }, (_, index) => `n${index}`);
+  const isBad = (id) => id.endsWith("7");
+  const answers = await Promise.all(
+    ids.map((id) => service.call("/v1/rights", invoice({ Text: id }, { id, ...(isBad(id) && { fileType: "Other" }) }))),
+  );
+  expect(answers.map(({ status, body }) => [status, body.id, body.log])).toEqual(
+    ids.map((id) => (isBad(id) ? [422, id, ""] : [200, id, id])),
+  );
+  await vi.waitFor(() =>
+    expect(
+      service
+        .logged("Decision")
+        .map(({ id }) => id)
+        .sort(),
+    ).toEqual(ids.toSorted()),
+  );
+});
+
 test("/v1/check answers from the newly built list, and never allows in doubt", async () => {
   const { call } = await serve(workspaceWith(EXIT));
   const check = async (user, document = good) => (await call("/v1/check", { document, user })).body;

@@ -1,0 +1,27 @@
+import { expect, test } from "vitest";
+import { afterHook, hostWith, invoice, MODES } from "../support/hosts.js";
+
+const READER = afterHook("this.Log = JSON.stringify(this.DocFileID.split(' ').map((name) => this.DocFile[name]));");
+
+test.each(MODES)(
+  "with isolation %s, an exit reads its own document's fields, whatever it has read before",
+  async (isolation) => {
+    const host = await hostWith({ exits: { "a.js": READER }, isolation, workers: 1, fieldTypes: { Day: "date" } });
+    const many = Object.fromEntries(Array.from("abcdefghijkl", (name, index) => [`F${name}`, index]));
+    const long = "x".repeat(5000);
+    const table = [
+      ["A B", { A: "one", B: 2 }, ["one", 2]],
+      ["A B", { B: "'two", A: false }, [false, "'two"]],
+      ["A B", { C: "other" }, [null, null]],
+      ["B A", { a: "1\n2", B: "" }, ["", "1\r\n2"]],
+      ["A", { A: long }, [long]],
+      ["Day", { Day: "2026-12-21" }, ["2026-12-20T23:00:00.000Z"]],
+      ["Day one", { Day: "", A: "one" }, [null, null]],
+      [Object.keys(many).join(" "), many, Object.values(many)],
+      ["Fa Fl A", { Fl: "last", Fa: "first" }, ["first", "last", null]],
+    ];
+    const rows = [...table, ...table];
+    const results = await Array.fromAsync(host.buildAll(rows.map(([id, fields]) => invoice(fields, { id }))));
+    expect(results.map(({ log }) => JSON.parse(log))).toEqual(rows.map(([, , values]) => values));
+  },
+);
