@@ -92,10 +92,10 @@ export class Pool {
   /** Ends all processes. Jobs that are still open fail. */
   async close(): Promise<void> {
     this.#closed = true;
+    clearInterval(this.#pulse);
     this.#keepHostAlive();
     for (const { process } of this.#slots) process.kill();
     await Promise.all([...this.#slots].map(({ process }) => process.ended));
-    clearInterval(this.#pulse);
     this.#pump();
   }
 
@@ -186,6 +186,7 @@ export class Pool {
     });
     const slot: Slot = { process, tasks: [], size: 0, heldBy: undefined };
     this.#slots.add(slot);
+    this.#keepHostAlive();
   }
 
   #bury(slot: Slot, death: Death): void {
@@ -239,10 +240,8 @@ export class Pool {
     task.settle(answer);
   }
 
-  /** The processes never do. An idle pool lets the host end. */
   #keepHostAlive(): void {
-    if (this.#open > 0 || this.#closed) this.#pulse.ref();
-    else this.#pulse.unref();
+    for (const { process } of this.#slots) process.keepHostAlive(this.#open > 0 || this.#closed);
   }
 
   #listenForSilence(): void {

@@ -68,6 +68,7 @@ export class SandboxProcess {
   jobMs = 0;
   readonly ended: Promise<void>;
   readonly #child: ChildProcess;
+  readonly #handles: (ChildProcess | Socket)[];
   readonly #sets = new Map<number, Directory>();
   #notice: Notice | undefined;
   #cause: Death["cause"] | undefined;
@@ -76,7 +77,7 @@ export class SandboxProcess {
   constructor(timeZone: string, events: ProcessEvents) {
     const child = launch(timeZone);
     this.#child = child;
-    for (const handle of [child, ...((child.stdio ?? []) as (Socket | null)[])]) handle?.unref();
+    this.#handles = [child, ...((child.stdio ?? []).filter(Boolean) as Socket[])];
     const frames = new FrameReader(MOST_MESSAGE_BYTES);
     let batch: Frame[] | undefined;
     this.#listen(ANSWER_FD, (chunk) => {
@@ -154,6 +155,11 @@ export class SandboxProcess {
 
   resume(): void {
     this.#send({ type: "resume" });
+  }
+
+  /** Whether this process keeps the host's alive. An idle one does not. */
+  keepHostAlive(keep: boolean): void {
+    for (const handle of this.#handles) handle[keep ? "ref" : "unref"]();
   }
 
   kill(): void {
