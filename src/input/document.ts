@@ -17,7 +17,9 @@ function described<Schema extends z.ZodMiniType>(schema: Schema, description: st
   return schema;
 }
 
-const nameOrNumber = z.union([z.string(), z.number()], "must be text");
+const nameOrNumber = z.union([z.string(), z.number()], {
+  error: ({ input }) => (input === undefined ? "is missing" : "must be text"),
+});
 
 /** The outline of a document, which is what the service checks and describes. `DocumentChecker` judges the content. */
 export const documentSchema = z.object({

@@ -1,12 +1,13 @@
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import * as z from "zod/mini";
-import { type Done, whenBuilt } from "../host/build.js";
+import type { Built, Done } from "../host/build.js";
 import { buildStream, MOST_AHEAD } from "../host/build-all.js";
 import { RunStopped } from "../host/errors.js";
 import { documentSchema, idOf } from "../input/document.js";
 import type { DocumentRecord } from "../input/document-record.js";
 import { check, isRecord } from "../input/schema.js";
 import { accessTo } from "../rights/access.js";
+import { LIMITS } from "../rights/limits.js";
 import type { BuildResult } from "../rights/result.js";
 import { bunched } from "./bunch.js";
 import { HttpError, parsed } from "./http-error.js";
@@ -19,6 +20,12 @@ import { bytesOf, nowIn, OPEN, queued, type Service } from "./service.js";
 const MOST_IN_BUNCH = 24;
 
 const outline = z.compile(documentSchema, { strict: true });
+/** The document inside stays as it was sent, and is judged as any other. */
+const checkEnvelope = z.extend(checkRequest, {
+  document: z.custom(isRecord, {
+    error: ({ input }) => (input === undefined ? "is missing" : "must be an object, like {...}"),
+  }),
+});
 
 /** A document that does not fit the schema fails as any other invalid one does, and so costs only its own result. */
 function recordOf(value: unknown): DocumentRecord {
@@ -31,6 +38,14 @@ function recordOf(value: unknown): DocumentRecord {
       .map(({ message }) => message)
       .join(" "),
   };
+}
+
+/** Nobody may open a document whose list could not be built, and an unknown user none. */
+function accessIn({ result, set }: Built, login: string): { allowed: boolean; via: string[] } {
+  const user = set.names.directory.user(login);
+  if (!result.ok || !user) return { allowed: false, via: [] };
+  const list = result.entries.map(({ name }) => name);
+  return accessTo(list, set.settings)(user);
 }
 
 export function statusOf({ workspace, records }: Service): Status {
@@ -116,20 +131,13 @@ export function apiRoutes(app: FastifyInstance, service: Service): void {
   });
 
   app.post("/v1/check", async (request, reply) => {
-    const { user: login } = parsed(checkRequest, request.body);
-    // As it was sent, with any key that the schema has dropped and the checker would warn of.
-    const value = (request.body as { document: unknown }).document;
+    const { user, document } = parsed(checkEnvelope, request.body);
     const now = nowOf(request);
-    const { result, set } = await queued(service, request, 1, () => whenBuilt((done) => decide({ value }, now, done)));
-    if (!result.ok) return reply.code(422).send({ allowed: false, via: [], ...result });
-    const user = set.names.directory.user(login);
-    const { allowed = false, via = [] } = user
-      ? accessTo(
-          result.entries.map(({ name }) => name),
-          set.settings,
-        )(user)
-      : {};
-    return { allowed, via };
+    const started = performance.now();
+    const built = await queued(service, request, 1, () => workspace.buildOne(recordOf(document), now));
+    const { allowed, via } = accessIn(built, user);
+    records.decided(built, performance.now() - started, { user: user.slice(0, LIMITS.nameChars), allowed });
+    return built.result.ok ? { allowed, via } : reply.code(422).send({ allowed, via, ...built.result });
   });
 
   app.get("/v1/status", () => statusOf(service));

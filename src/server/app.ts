@@ -1,4 +1,4 @@
-import fastify, { type FastifyError, type FastifyInstance } from "fastify";
+import fastify, { type FastifyError, type FastifyInstance, type FastifyReply, type FastifyRequest } from "fastify";
 import type { Log } from "../host/api.js";
 import { RunStopped } from "../host/errors.js";
 import type { Workspace } from "../host/workspace.js";
@@ -9,6 +9,7 @@ import { gate, type Tokens } from "./access.js";
 import { apiRoutes } from "./api-routes.js";
 import { parseBody } from "./body.js";
 import { consoleRoutes } from "./console-routes.js";
+import { drain } from "./drain.js";
 import { HttpError } from "./http-error.js";
 import { Queue } from "./queue.js";
 import { Records } from "./records.js";
@@ -40,7 +41,21 @@ export function createApp(
   const { tokens, log } = options;
   const queue = new Queue(options.maxQueue);
   const service: Service = { workspace, queue, records: new Records(workspace, log), tokens, log };
-  const app = fastify({ bodyLimit: LIMITS.requestBytes, requestTimeout: 60_000, return503OnClosing: false });
+  const refuse = async (thrown: FastifyError, request: FastifyRequest, reply: FastifyReply) => {
+    const { status, code, message } = asHttpError(thrown);
+    if (status === 500) log.error({ route: request.routeOptions.url, stack: thrown.stack }, "A request failed");
+    if (status === 401) reply.header("www-authenticate", "Bearer");
+    if (status === 503) reply.header("retry-after", "1");
+    if (status === 503 && request.method === "POST") queue.refused++;
+    await drain(request.raw);
+    return reply.code(status).send({ error: { code, message } });
+  };
+  const app = fastify({
+    bodyLimit: LIMITS.requestBytes,
+    requestTimeout: 60_000,
+    return503OnClosing: false,
+    frameworkErrors: refuse,
+  });
 
   app.removeAllContentTypeParsers();
   app.addContentTypeParser("application/json", { parseAs: "buffer" }, (_, body, done) => {
@@ -59,14 +74,7 @@ export function createApp(
     done();
   });
 
-  app.setErrorHandler((thrown: FastifyError, request, reply) => {
-    const { status, code, message } = asHttpError(thrown);
-    if (status === 500) log.error({ route: request.routeOptions.url, stack: thrown.stack }, "A request failed");
-    if (status === 401) reply.header("www-authenticate", "Bearer");
-    if (status === 503) reply.header("retry-after", "1");
-    if (status === 503 && request.method === "POST") queue.refused++;
-    return reply.code(status).send({ error: { code, message } });
-  });
+  app.setErrorHandler(refuse);
   app.setNotFoundHandler(({ method, url }) => {
     const [path = ""] = url.split("?");
     const other = ["GET", "POST"].find((known) => app.hasRoute({ method: known, url: path }));

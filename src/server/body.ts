@@ -7,7 +7,9 @@ import { HttpError } from "./http-error.js";
 /** A JSON body, in any encoding that a file may have. */
 export function parseBody(bytes: Buffer): unknown {
   const refuse = ({ line, message }: { line?: number | undefined; message: string }): never => {
-    throw new HttpError(400, "bad_json", `The body${line === undefined ? "" : `, line ${line}`}: ${message}`);
+    const text = message.replace(/^This (file )?is /, "is ");
+    const start = line !== undefined ? `, line ${line}: ` : text.startsWith("is ") ? " " : ": ";
+    throw new HttpError(400, "bad_json", `The body${start}${line === undefined ? text : message}`);
   };
   let text = "";
   let value: unknown;
@@ -19,7 +21,7 @@ export function parseBody(bytes: Buffer): unknown {
     value = JSON.parse(text);
   } catch (error) {
     if (error instanceof LoadError) refuse(error.problems[0] ?? error);
-    refuse(text.trim() === "" ? { message: "It is empty. Send a document as JSON." } : syntaxFault(text, error));
+    refuse(text.trim() === "" ? { message: "This is empty. Send a document as JSON." } : syntaxFault(text, error));
   }
   const repeat = repeatedKey(text, value);
   return repeat ? refuse(repeat) : value;

@@ -47,15 +47,18 @@ export class Records {
     workspace.on("death", ({ cause }) => increment(this.restarts, cause));
   }
 
-  /** One line for each decision. It has no message of an error, which may quote a field. */
-  decided({ result, calls }: Built, ms: number): void {
+  /** One line for each decision. It has no message of an error, which may quote a field. `asked` is a check's question and answer. */
+  decided({ result, calls }: Built, ms: number, asked?: { user: string; allowed: boolean }): void {
     const { id, revision } = result;
     const rounded = Math.round(ms * 100) / 100;
     if (result.ok)
-      this.log.info({ id, revision, added: result.added, removed: result.removed, ms: rounded }, "Decision");
+      this.log.info({ id, revision, added: result.added, removed: result.removed, ms: rounded, ...asked }, "Decision");
     else {
       const { code, file, line } = result.error;
-      this.log.warn({ id, revision, added: [], removed: [], ms: rounded, error: { code, file, line } }, "Decision");
+      this.log.warn(
+        { id, revision, added: [], removed: [], ms: rounded, error: { code, file, line }, ...asked },
+        "Decision",
+      );
     }
     increment(this.decisions, result.ok ? "ok" : result.error.code);
     this.observe(ms / 1000);

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { connect } from "node:net";
 import { join } from "node:path";
 import { runInNewContext } from "node:vm";
 import { expect, test, vi } from "vitest";
@@ -97,20 +98,48 @@ test("each of many requests at once gets its own answer and its own line of the 
 });
 
 test("/v1/check answers from the newly built list, and never allows in doubt", async () => {
-  const { call } = await serve(workspaceWith(EXIT));
+  const { call, logged } = await serve(workspaceWith(EXIT));
   const check = async (user, document = good) => (await call("/v1/check", { document, user })).body;
   expect(await Promise.all(["VOGEL", "brandt", "lorenz", "ghost"].map((user) => check(user)))).toEqual([
     { allowed: true, via: ["Approvers"] },
     ...Array(3).fill({ allowed: false, via: [] }),
   ]);
   expect(await check("vogel", invoice({ Bad: "x" }))).toMatchObject({ allowed: false, error: { code: "exception" } });
+  expect(await call("/v1/check", { document: {}, user: "job" })).toMatchObject({
+    status: 422,
+    body: { allowed: false, error: { code: "invalid_document", message: '"id" is missing. "fileType" is missing.' } },
+  });
+  await vi.waitFor(() =>
+    expect(
+      logged("Decision")
+        .map(({ user, allowed }) => `${user} ${allowed}`)
+        .sort(),
+    ).toEqual(["VOGEL true", "brandt false", "ghost false", "job false", "lorenz false", "vogel false"]),
+  );
+});
+
+test("a client that sends all of a refused body before it reads gets the refusal", async () => {
+  const { url } = await serve(workspaceWith(), { GACL_TOKEN: "t" });
+  const body = Buffer.alloc(34e6, "a");
+  for (const [token, type, status] of [
+    ["t", "application/json", 413],
+    ["t", "text/plain", 415],
+    ["wrong", "application/json", 401],
+  ]) {
+    const socket = connect(new URL(url).port, "127.0.0.1");
+    socket.write(
+      `POST /v1/rights HTTP/1.1\r\nHost: a\r\nConnection: close\r\nAuthorization: Bearer ${token}\r\nContent-Type: ${type}\r\nContent-Length: ${body.length}\r\n\r\n`,
+    );
+    await new Promise((resolve, reject) => socket.once("error", reject).write(body, (error) => error || resolve()));
+    expect(`${Buffer.concat(await socket.toArray())}`).toContain(`HTTP/1.1 ${status} `);
+  }
 });
 
 test("a bad request gets a 4xx that names the cause, and a body may be in any encoding", async () => {
   const { call } = await serve(workspaceWith());
   const refusals = [
     [["/v1/rights", '{"id": '], 400, "a value is missing"],
-    [["/v1/rights", ""], 400, "empty"],
+    [["/v1/rights", ""], 400, "The body is empty."],
     [["/v1/rights", "7"], 400, "must be a document"],
     [["/v1/rights", '{"id": 1, "id": 2}'], 400, "stands twice"],
     [["/v1/rights?now=soon", good], 400, '"soon" is not a date'],
@@ -124,6 +153,9 @@ test("a bad request gets a 4xx that names the cause, and a body may be in any en
       "32 levels",
     ],
     [["/v1/check", { document: good }], 400, '"user" is missing'],
+    [["/v1/check", { user: "job" }], 400, '"document" is missing'],
+    [["/v1/check", { document: good, user: "job", usr: 1 }], 400, '"usr" is unknown'],
+    [["/%zz"], 400, "not a valid url"],
     [["/v1/rights"], 405, "takes POST"],
     [["/v1/rights", '{"id":12345678901234567890,"fileType":"Invoice"}'], 422, "in quotes"],
     [["/v1/nothing"], 404, "/openapi.json"],

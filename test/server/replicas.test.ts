@@ -62,14 +62,30 @@ async function nginxBefore(replicas) {
       request(`https://127.0.0.1:${port}/v1/rights`, options).end(JSON.stringify(document)),
       "response",
     );
-    return JSON.parse(Buffer.concat(await response.toArray()));
+    const body = JSON.parse(Buffer.concat(await response.toArray()));
+    return { ...body, status: response.statusCode, retryAfter: response.headers["retry-after"] };
   };
   await vi.waitFor(() => post(invoice()), 20_000);
   return post;
 }
 
-// `.ci/run` installs nginx, so there this always runs.
-test.runIf(process.env.CI || existsSync(NGINX)).each(["SIGKILL", "SIGTERM"])(
+// `.ci/run` installs nginx, so there these always run.
+const withNginx = test.runIf(process.env.CI || existsSync(NGINX));
+
+withNginx("when both queues are full the 503 passes through nginx, and the next request is served", async () => {
+  const files = { "userexits/a.js": afterHook("while (this.DocFile.Bad);") };
+  const replicas = await Promise.all(
+    [1, 2].map(() => serve(workspaceWith(files), { GACL_TOKEN: "t" }, "--max-queue", "1")),
+  );
+  const post = await nginxBefore(replicas);
+  const answers = await Promise.all(Array.from({ length: 12 }, () => post(invoice({ Bad: true }))));
+  expect(new Set(answers.map(({ status, retryAfter }) => `${status} ${retryAfter}`))).toEqual(
+    new Set(["422 undefined", "503 1"]),
+  );
+  expect(await post(invoice())).toMatchObject({ status: 200 });
+});
+
+withNginx.each(["SIGKILL", "SIGTERM"])(
   "two replicas behind nginx give the same answers, and lose none when one gets %s",
   async (signal) => {
     const replicas = await Promise.all(
