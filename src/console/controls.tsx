@@ -52,10 +52,22 @@ export function AddName({ label, onAdd }: { label: string; onAdd(name: string): 
   );
 }
 
+/** For a button that its own click removes or disables: the keyboard's focus then goes to the nearest control before it. */
+export function keepingFocus(action: () => void): (event: Event) => void {
+  return ({ currentTarget }) => {
+    const all = [...document.querySelectorAll<HTMLElement>("main :is(input, select, textarea, button)")];
+    const upToOwn = all.slice(0, all.indexOf(currentTarget as HTMLElement) + 1);
+    action();
+    requestAnimationFrame(() =>
+      upToOwn.findLast((control) => control.isConnected && control.matches(":enabled"))?.focus(),
+    );
+  };
+}
+
 export function RemoveButton({ what, onClick }: { what: string; onClick(): void }) {
   const label = useTexts().remove(what);
   return (
-    <button type="button" class="remove" aria-label={label} title={label} onClick={onClick}>
+    <button type="button" class="remove" aria-label={label} title={label} onClick={keepingFocus(onClick)}>
       ×
     </button>
   );

@@ -11,7 +11,18 @@ function ProblemLines({ problems }: { problems: readonly Problem[] }) {
   ));
 }
 
-function ExitRow({ exit, index, overview }: { exit: Overview["exits"][number]; index: number; overview: Overview }) {
+type Exit = Overview["exits"][number];
+
+/** Each exit with the places of its calls among all, by its first. Every Before hook runs ahead of any After hook. */
+function inRunningOrder(exits: readonly Exit[]): { exit: Exit; places: number[] }[] {
+  const calls = (["before", "after"] as const).flatMap((hook) => exits.filter(({ hooks }) => hooks.includes(hook)));
+  return [...new Set([...calls, ...exits])].map((exit) => ({
+    exit,
+    places: calls.flatMap((called, index) => (called === exit ? index + 1 : [])),
+  }));
+}
+
+function ExitRow({ exit, places, overview }: { exit: Exit; places: number[]; overview: Overview }) {
   const t = useTexts();
   const { name, hooks, calls = 0, totalMs = 0, maxMs = 0, failures = {}, slow } = exit;
   const bundle = overview.bundles.find((other) => name.startsWith(`${other.name}@${other.version}/`));
@@ -19,7 +30,7 @@ function ExitRow({ exit, index, overview }: { exit: Overview["exits"][number]; i
     calls === 0 ? "–" : `${value.toLocaleString(t.locale, { minimumFractionDigits: 2, maximumFractionDigits: 2 })} ms`;
   return (
     <tr>
-      <td class="soft">{index + 1}</td>
+      <td class="soft tight">{places.join(", ")}</td>
       <th scope="row">
         {name}
         {bundle && (
@@ -83,8 +94,8 @@ export function ExitsView({ overview }: { overview: Overview }) {
               </tr>
             </thead>
             <tbody>
-              {exits.map((exit, index) => (
-                <ExitRow key={exit.name} exit={exit} index={index} overview={overview} />
+              {inRunningOrder(exits).map(({ exit, places }) => (
+                <ExitRow key={exit.name} exit={exit} places={places} overview={overview} />
               ))}
             </tbody>
           </table>

@@ -1,5 +1,5 @@
 import { render } from "preact";
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import type { Overview } from "../server/console-api.js";
 import { ApiError, api } from "./api.js";
 import { Notice } from "./controls.js";
@@ -39,6 +39,8 @@ function useOverview(tries: number): { overview?: Overview; error?: Error } {
 
 function SignIn({ isRetry, onToken }: { isRetry: boolean; onToken(): void }) {
   const t = useTexts();
+  const box = useRef<HTMLInputElement>(null);
+  useEffect(() => box.current?.focus(), []);
   const submit = (event: Event & { currentTarget: HTMLFormElement }) => {
     event.preventDefault();
     sessionStorage.setItem("token", `${new FormData(event.currentTarget).get("token")}`);
@@ -48,7 +50,15 @@ function SignIn({ isRetry, onToken }: { isRetry: boolean; onToken(): void }) {
     <form class="card sign-in" onSubmit={submit}>
       <h2>{t.tokenNeeded}</h2>
       <div class="bar">
-        <input name="token" type="password" required autocomplete="off" aria-label={t.token} placeholder={t.token} />
+        <input
+          ref={box}
+          name="token"
+          type="password"
+          required
+          autocomplete="off"
+          aria-label={t.token}
+          placeholder={t.token}
+        />
         <button type="submit" class="primary">
           {t.signIn}
         </button>

@@ -46,7 +46,7 @@ export function RuleTable({ grid, shown, numberOf, problems, target, onTarget, o
             30,
             Math.max(
               name === "Grant" ? 18 : 6,
-              name.length + 2,
+              name.length + 1,
               ...rows.slice(0, 200).map((row) => row[column]?.length ?? 0),
             ),
           ),
@@ -106,7 +106,7 @@ export function RuleTable({ grid, shown, numberOf, problems, target, onTarget, o
       "aria-label": `${name}, ${t.row} ${numberOf(row)}`,
       "aria-invalid": own.some(({ severity }) => severity === "error"),
       readOnly: !onChange,
-      title: own.map(({ message }) => message).join("\n"),
+      title: own.map(({ message }) => message).join("\n") || value,
     };
     return (
       <td

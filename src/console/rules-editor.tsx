@@ -1,7 +1,7 @@
 import { useEffect, useState } from "preact/hooks";
 import type { GridProblem, RuleGrid, RulesPage } from "../server/console-api.js";
 import { api, useAnswer } from "./api.js";
-import { AddName } from "./controls.js";
+import { AddName, keepingFocus } from "./controls.js";
 import { ImpactView } from "./impact-view.js";
 import { RuleTable, type Target } from "./rule-table.js";
 import { useTexts } from "./texts.js";
@@ -115,7 +115,7 @@ export function RulesEditor({ page, grid, isDirty, revision, onChange, onDiscard
         {page.canSave && (
           <form class="bar saving" onSubmit={save}>
             <span>{isDirty && t.unsaved}</span>
-            <button type="button" disabled={!isDirty} onClick={onDiscard}>
+            <button type="button" disabled={!isDirty} onClick={keepingFocus(onDiscard)}>
               {t.discard}
             </button>
             <input

@@ -102,7 +102,7 @@ const en = {
   more: (n: number) => `and ${n.toLocaleString("en")} more`,
   wouldFail: "Would fail",
 
-  order: "Before hooks run in this order, then After hooks",
+  order: "The hooks run in this order",
   noExits: "There are no exits.",
   hooks: "Hooks",
   calls: "Calls",
@@ -223,7 +223,7 @@ const de: Texts = {
   more: (n) => `und ${n.toLocaleString("de")} weitere`,
   wouldFail: "Würden fehlschlagen",
 
-  order: "In dieser Reihenfolge laufen die Before-, dann die After-Hooks",
+  order: "In dieser Reihenfolge laufen die Hooks",
   noExits: "Es gibt keine Exits.",
   hooks: "Hooks",
   calls: "Aufrufe",

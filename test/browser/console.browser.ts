@@ -4,7 +4,7 @@ import { chromium } from "playwright-core";
 import { afterAll, expect, onTestFinished, test } from "vitest";
 import { bundleOf, installed } from "../support/bundles.js";
 import { windows1252, workspaceWith, write } from "../support/files.js";
-import { afterHook, invoice } from "../support/hosts.js";
+import { afterHook, beforeHook, invoice } from "../support/hosts.js";
 import { bearer, serve } from "../support/service.js";
 
 const onPath = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) =>
@@ -149,6 +149,13 @@ test("initial rights: errors at the cell, completion, who gains and loses, savin
   await expect
     .poll(() => page.locator(".grid input").evaluateAll((inputs) => inputs.map(({ value }) => value).join(";")))
     .toBe("1000|2000;;AP_{Principal};tenant;;>1;job;;;>2;Audit;");
+
+  const focused = () => page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.textContent);
+  await page.getByRole("button", { name: "Remove Line 4" }).press("Enter");
+  await expect.poll(focused).toBe("Remove Line 3");
+  page.once("dialog", (dialog) => dialog.accept());
+  await page.getByRole("button", { name: "Discard changes" }).press("Enter");
+  await expect.poll(focused).toBe("Add a rule");
 });
 
 test("initial rights: of 10,000 rows few are in the page, and each can be reached", async () => {
@@ -174,21 +181,24 @@ test("initial rights: of 10,000 rows few are in the page, and each can be reache
 test("exits: their order, timings, failures and the last reload error, behind a token and in German", async () => {
   const folder = workspaceWith({
     "userexits/a.js": EXIT,
+    "userexits/z.js": beforeHook("") + afterHook(""),
     ...(await installed(await bundleOf({ "x.js": afterHook("") }, { grant: ["AP_*"] }))),
   });
   const { url, call } = await serve(folder, { GACL_TOKEN: "user" });
   await call("/v1/rights", [invoice(), invoice({ Bad: MARKUP })], bearer("user"));
   const page = await open(url, { locale: "de-DE" });
-  await page.getByLabel("Token").fill("user");
+  await expect.poll(() => page.evaluate(() => document.activeElement.name)).toBe("token");
+  await page.keyboard.type("user");
   await page.keyboard.press("Enter");
   await page.getByRole("link", { name: "Exits" }).press("Enter");
   await expect
     .poll(rowsOf(page.locator("table:visible")))
     .toEqual([
+      expect.stringMatching(/^1, 4 z\.js Before, After 3 /),
       expect.stringMatching(
-        /^1 b@1\.0\.0\/x\.js Bundle Invoice · darf vergeben: AP_\* · darf entziehen: nichts After 2 \d+,\d\d ms \d+,\d\d ms$/,
+        /^2 b@1\.0\.0\/x\.js Bundle Invoice · darf vergeben: AP_\* · darf entziehen: nichts After 2 \d+,\d\d ms \d+,\d\d ms$/,
       ),
-      expect.stringMatching(/^2 a\.js After 2 .* 1 × exception$/),
+      expect.stringMatching(/^3 a\.js After 2 .* 1 × exception$/),
       expect.stringContaining(`INV-1 exception a.js:3 ${MARKUP}`),
     ]);
   write(folder, { "userexits/a.js": "\n\nvar = 1;" });
