@@ -29,7 +29,9 @@ const installedSchema = closedObject({
 });
 
 const stateSchema = closedObject({
-  format: z.literal(1, "is from a later release of gacl-host"),
+  format: z.literal(1, {
+    error: ({ input }) => (typeof input === "number" && input > 1 ? "is from a later release of gacl-host" : undefined),
+  }),
   bundles: z.record(bundleNameSchema, installedSchema),
 });
 

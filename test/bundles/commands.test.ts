@@ -236,6 +236,14 @@ describe("install", () => {
     });
   });
 
+  test.each([
+    [2, "is from a later release"],
+    ["1", "must be 1"],
+  ])("says what is wrong with a bundles.json of format %j", async (format, message) => {
+    const folder = workspaceWith({ "userexits/bundles.json": { format, bundles: {} } });
+    expect((await gacl(folder, ["check"])).stdout).toContain(`"format" ${message}`);
+  });
+
   test("mends a damaged file of the installed version", async () => {
     const folder = write(await withVersion2(version("2.0.0")), { "userexits/bundles/b-2.0.0.gaclbundle": "damaged" });
     expect((await bundle(folder, "list")).status).toBe(2);

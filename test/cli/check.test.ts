@@ -51,6 +51,7 @@ test("it says which exits need a fresh context, and why", async () => {
   const folder = workspaceWith({
     "userexits/alias.js": afterHook("if (this.DocFile.Odd) { var p = Array.prototype; p.x = 1; }"),
     "userexits/fast.js": afterHook("for (i = 0; i < 2; i++) this.Log += i;"),
+    "userexits/method.js": afterHook("this.grant.count = 1;"),
     "userexits/top.js": `String.prototype.x = 1;\n${afterHook("")}`,
     "userexits/via.js": `Object.assign(String.prototype, { x: 1 });\n${afterHook("")}`,
     "userexits/with.js": afterHook("with (this) GACL += '';"),
@@ -58,11 +59,12 @@ test("it says which exits need a fresh context, and why", async () => {
       "- { name: odd, document: { id: 1, fileType: Invoice, fields: { Odd: true } }, expect: { rights: [] } }",
   });
   const { status, stdout } = await gacl(folder, ["check"]);
-  expect([status, ...stdout.split("\n").slice(1, 6)]).toEqual([
+  expect([status, ...stdout.split("\n").slice(1, 7)]).toEqual([
     0,
-    expect.stringMatching(/alias\.js .*fresh context.*it changes Array\.prototype$/),
+    expect.stringMatching(/alias\.js .*in 1 of 4 trial calls it gets a fresh context.*it changes Array\.prototype$/),
     expect.stringMatching(/fast\.js +after$/),
-    expect.stringMatching(/top\.js .*it changes String\.prototype$/),
+    expect.stringMatching(/method\.js +after +gets .*it changes RightsGACL\.prototype\.grant$/),
+    expect.stringMatching(/top\.js +after +gets .*it changes String\.prototype$/),
     expect.stringMatching(/via\.js .*it changes a built-in/),
     expect.stringMatching(/with\.js .*with statement \(with\.js:2\)$/),
   ]);

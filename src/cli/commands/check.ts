@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import type { CallTrace } from "../../host/build.js";
 import { Workspace } from "../../host/workspace.js";
 import { casesFolder } from "../../input/case-files.js";
 import { type Case, readCases } from "../../input/cases.js";
@@ -14,16 +15,24 @@ const MOST_TRIED_CASES = 200;
 /** Why exits need a fresh context. What a hook does shows only when it runs, so the cases and blank documents are built. */
 async function slowExits(workspace: Workspace, cases: readonly Case[]): Promise<Map<string, string>> {
   const { exits, settings } = workspace.set;
-  const slow = new Map(exits.flatMap(({ name, slow }) => (slow === undefined ? [] : [[name, slow] as const])));
   const blanks = settings.fileTypes.map((fileType) => ({ document: { id: "check", fileType }, now: undefined }));
   const tries = [...cases.filter(({ expect }) => expect.error === undefined).slice(0, MOST_TRIED_CASES), ...blanks];
+  const tried: CallTrace[] = [];
   for (const { document, now } of tries) {
     const { calls } = await workspace.buildOne({ value: document }, now);
-    for (const call of calls)
-      if (call.slow !== undefined && !slow.has(call.exit.name)) slow.set(call.exit.name, call.slow);
+    tried.push(...calls);
     if (calls.some(({ error }) => error?.code === "timeout")) break;
   }
-  return slow;
+  const notes = new Map<string, string>();
+  for (const exit of exits) {
+    const own = tried.filter((call) => call.exit === exit);
+    const reasons = own.flatMap(({ slow }) => slow ?? []);
+    const reason = exit.slow ?? reasons[0];
+    const isAlways = exit.slow !== undefined || reasons.length === own.length;
+    const when = isAlways ? "" : `in ${reasons.length} of ${own.length} trial calls it `;
+    if (reason !== undefined) notes.set(exit.name, `${when}gets a fresh context, which is slower: ${reason}`);
+  }
+  return notes;
 }
 
 function invalidDocuments({ set }: Workspace, cases: readonly Case[]): Problem[] {
@@ -44,8 +53,8 @@ async function exitLines(workspace: Workspace, cases: readonly Case[], paint: Pa
   const slow = settings.isolation === "auto" ? await slowExits(workspace, cases) : new Map<string, string>();
   const width = Math.max(0, ...exits.map(({ name }) => plain(name).length));
   const rows = exits.map(({ name, hooks }) => {
-    const reason = slow.get(name);
-    const way = reason === undefined ? "" : paint.cyan(`  gets a fresh context, which is slower: ${plain(reason)}`);
+    const note = slow.get(name);
+    const way = note === undefined ? "" : paint.cyan(`  ${plain(note)}`);
     return `  ${plain(name).padEnd(width)}  ${paint.dim(hooks.join(", ") || "no hook")}${way}`;
   });
   const { directory } = names;

@@ -63,11 +63,13 @@ export function freezeRealm(rightsClass: unknown): void {
     if (Object(value) !== value || value === GLOBAL || shared.has(value)) continue;
     shared.set(value, name);
     queue.push([getPrototypeOf(value), `the prototype of ${name}`]);
+    // A script reaches an inherited member through what inherits it.
+    const owner = name.split("the prototype of ").at(-1);
     for (const key of reflect.ownKeys(value as object)) {
       const property = getOwnPropertyDescriptor(value, key) ?? {};
       if ("value" in property) inheritedKeys.add(key);
       for (const inner of [property.value, property.get, property.set])
-        if (Object(inner) === inner) queue.push([inner, `${name}.${String(key)}`]);
+        if (Object(inner) === inner) queue.push([inner, `${owner}.${String(key)}`]);
     }
   }
   for (const value of shared.keys()) freeze(value);

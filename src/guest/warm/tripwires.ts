@@ -54,7 +54,7 @@ export function layTripwires(apiGlobals: readonly string[]): void {
   guard(Array, "fromAsync", always("it uses promises"));
   guard(JSON, "parse", ([, reviver]) => typeof reviver === "function" && trip("it calls JSON.parse with a reviver"));
   guard(Object, "setPrototypeOf", always("it changes a prototype"));
-  defineProperty(Object.prototype, "__proto__", { set: always("it changes a prototype") });
+  defineProperty(Object.prototype, "__proto__", { set: always('it writes the key "__proto__"') });
   for (const name of ["__lookupGetter__", "__lookupSetter__"]) guard(Object.prototype, name, always(`it uses ${name}`));
   defineProperty(Error, "prepareStackTrace", {
     get: always("it reads a stack trace"),
