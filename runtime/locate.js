@@ -34,7 +34,7 @@ function ownRuntime(root) {
       folder,
       Object.values(ABI).find((abi) => abi === process.versions.modules),
     );
-    return engine ? { node: process.execPath, engine } : undefined;
+    return engine ? { node: process.execPath, major: Number.parseInt(process.versions.node, 10), engine } : undefined;
   } catch {
     return undefined;
   }
@@ -44,14 +44,14 @@ function ownRuntime(root) {
 function installedRuntime(folder) {
   const node = join(folder, "node_modules", "node", "bin", process.platform === "win32" ? "node.exe" : "node");
   const engine = existsSync(node) && engineIn(join(folder, "node_modules", "isolated-vm"), ABI[24]);
-  return engine ? { node, engine } : undefined;
+  return engine ? { node, major: 24, engine } : undefined;
 }
 
 /**
  * The Node and the isolated-vm binary for sandbox processes: the running Node if it fits, else the private copy that
  * the install script made, else the development dependencies of a checkout.
  * @param {string} root The package's folder.
- * @returns {{ node: string, engine: string } | undefined}
+ * @returns {{ node: string, major: number, engine: string } | undefined}
  */
 export function findRuntime(root) {
   return ownRuntime(root) ?? installedRuntime(join(root, "runtime")) ?? installedRuntime(root);
