@@ -3,24 +3,18 @@ import { discoverExits } from "../exits/discover.js";
 import { inlinePackage } from "../exits/npm.js";
 import { folderTree, type SourceTree } from "../exits/source-tree.js";
 import { readBytes } from "../input/files.js";
-import { parseJsonFile } from "../input/json.js";
-import { Findings, isError, LoadError, type Problem, refuse } from "../input/problems.js";
-import { check } from "../input/schema.js";
-import { decodeText } from "../input/text.js";
+import { isError, LoadError, type Problem, refuse } from "../input/problems.js";
 import { LIMITS } from "../rights/limits.js";
 import { type Files, isSafePath } from "./archive.js";
+import { checkedFile } from "./checked-file.js";
 import { MANIFEST, SOURCE_MANIFEST, type SourceManifest, sourceManifestSchema } from "./manifest.js";
 
 export function readSourceManifest(folder: string): SourceManifest {
   const file = join(folder, SOURCE_MANIFEST);
   const example =
     'A bundle\'s folder needs it: { "name": "four-eyes", "version": "1.0.0", "apiVersion": 1, "fileTypes": ["Invoice"], "grant": ["Approver_*"] }';
-  const { value, lineOf } = parseJsonFile(decodeText(readBytes(file, file, LIMITS.sourceBytes, example), file), file);
-  const checked = check(sourceManifestSchema, value, "The manifest");
-  if (!checked.faults) return checked.data;
-  const findings = new Findings(file);
-  for (const { path, message } of checked.faults) findings.error(lineOf(path), message);
-  throw new LoadError(findings.all());
+  const bytes = readBytes(file, file, LIMITS.sourceBytes, example);
+  return checkedFile(sourceManifestSchema, bytes, file, "The manifest").data;
 }
 
 /**

@@ -4,10 +4,9 @@ import * as z from "zod/mini";
 import { writeAtomically } from "../input/atomic-file.js";
 import type { FileRef } from "../input/config.js";
 import { readBytes } from "../input/files.js";
-import { type Path, parseJsonFile } from "../input/json.js";
-import { Findings, LoadError } from "../input/problems.js";
-import { check, closedObject } from "../input/schema.js";
-import { decodeText } from "../input/text.js";
+import type { Path } from "../input/json.js";
+import { closedObject } from "../input/schema.js";
+import { checkedFile } from "./checked-file.js";
 import { keyFromText } from "./keys.js";
 import { bundleNameSchema, permissionsShape, settingsSchema, versionSchema } from "./manifest.js";
 
@@ -57,17 +56,8 @@ export function bundleFile(exits: FileRef, name: string, version: string): FileR
 export function readState(exits: FileRef): State {
   const { path, file } = inFolder(exits, "bundles.json");
   if (!existsSync(path)) return { file, bundles: new Map(), lineOf: () => undefined };
-  const { value, lineOf } = parseJsonFile(decodeText(readBytes(path, file, MOST_BYTES), file), file);
-  const checked = check(stateSchema, value, "The file");
-  if (!checked.faults)
-    return {
-      file,
-      bundles: new Map(Object.entries(checked.data.bundles).sort(([a], [b]) => (a < b ? -1 : 1))),
-      lineOf,
-    };
-  const findings = new Findings(file);
-  for (const fault of checked.faults) findings.error(lineOf(fault.path), fault.message);
-  throw new LoadError(findings.all());
+  const { data, lineOf } = checkedFile(stateSchema, readBytes(path, file, MOST_BYTES), file, "The file");
+  return { file, bundles: new Map(Object.entries(data.bundles).sort(([a], [b]) => (a < b ? -1 : 1))), lineOf };
 }
 
 export function writeState(exits: FileRef, { bundles }: State): void {

@@ -50,7 +50,7 @@ class HostScope implements RightsScope {
   }
   granted(): string[] {
     const { rules, names } = this.workspace.set;
-    return orGaclError(() => rules.grant(this.document, this.today, names, [])).items.map(({ name }) => name.text);
+    return orGaclError(() => rules.grant(this.document, this.today, names, [])).spellings();
   }
   built(): string[] | undefined {
     return this.lastBuilt;

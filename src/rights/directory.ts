@@ -108,9 +108,8 @@ function textAt(table: StringTable, offset: number): string | undefined {
 }
 
 function listAt(table: StringTable, name: string): string[] {
-  const offset = locate(table, name);
-  const value = offset < 0 ? "" : valueAt(table, offset);
-  return value === "" ? [] : value.split("\t");
+  const value = textAt(table, locate(table, name));
+  return value ? value.split("\t") : [];
 }
 
 /** Users and profiles. Every look-up takes any spelling, and every answer is a new value. */

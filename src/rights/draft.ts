@@ -77,16 +77,17 @@ export class Draft {
     const change: Change = { added: [], removed: [] };
     const grants = this.#reasons(report.grants);
     const edit: Edit = { at, grants, change };
-    if (report.initial !== undefined) this.initial = replace(edit, this.initial, this.#resolve(report.initial), true);
+    if (report.initial !== undefined)
+      this.initial = replace(edit, this.initial, this.names.resolveLines(report.initial), true);
     if (report.workflow !== undefined) {
-      this.workflow = replace(edit, this.workflow, this.#resolve(report.workflow), true);
+      this.workflow = replace(edit, this.workflow, this.names.resolveLines(report.workflow), true);
       const participants = new Listing();
       for (const item of [...this.participants.items, ...this.workflow.items]) participants.set(item);
       this.participants = participants;
     }
-    if (report.list !== undefined) this.list = replace(edit, this.list, this.#resolve(report.list), isBundle);
+    if (report.list !== undefined) this.list = replace(edit, this.list, this.names.resolveLines(report.list), isBundle);
     if (report.appended !== undefined) {
-      for (const name of this.#resolve(report.appended)) if (!this.list.has(name)) add(edit, this.list, name);
+      for (const name of this.names.resolveLines(report.appended)) if (!this.list.has(name)) add(edit, this.list, name);
     }
     if (grants)
       for (const { name } of grants.values()) if (this.list.has(name)) this.list.note(name, sourceOf(edit, name));
@@ -107,10 +108,6 @@ export class Draft {
     if (change.added.length > 0) checkSize(this.list);
     if (report.workflow !== undefined) checkSize(this.participants);
     return change;
-  }
-
-  #resolve(text: string): Name[] {
-    return this.names.resolveLines(text);
   }
 
   #reasons(pairs: Report["grants"]): Map<string, { name: Name; reason: string }> | undefined {

@@ -36,9 +36,8 @@ export function entriesPast(maxLength: number, list: readonly string[]): string[
   });
 }
 
-function lengthWarning({ text, items }: Listing, maxLength: number): Warning {
-  const list = items.map(({ name }) => name.text);
-  const message = `The list has ${text.length} characters, and DOCUMENTS reads only the first ${maxLength}. It would ignore: ${entriesPast(maxLength, list).join(", ")}`;
+function lengthWarning(list: Listing, maxLength: number): Warning {
+  const message = `The list has ${list.text.length} characters, and DOCUMENTS reads only the first ${maxLength}. It would ignore: ${entriesPast(maxLength, list.spellings()).join(", ")}`;
   return { code: "too_long", message };
 }
 

@@ -20,13 +20,15 @@ export class Listing {
     return this.#items;
   }
 
+  spellings(): string[] {
+    const texts: string[] = [];
+    for (const { name } of this.#items) texts.push(name.text);
+    return texts;
+  }
+
   /** The text form. */
   get text(): string {
-    if (this.#text === undefined) {
-      const texts: string[] = [];
-      for (const { name } of this.#items) texts.push(name.text);
-      this.#text = listText(texts);
-    }
+    this.#text ??= listText(this.spellings());
     return this.#text;
   }
 
