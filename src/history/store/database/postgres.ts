@@ -14,14 +14,14 @@ function sqlTypeOf(column: readonly Value[]): string {
 }
 
 export async function openPostgres(connectionString: string): Promise<Database> {
-  // By default, pg returns a bigint as a string. Our times and ids all fit into a number.
-  pg.types.setTypeParser(pg.types.builtins.INT8, Number);
   const client = new pg.Client({
     connectionString,
     connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
     keepAlive: true,
     application_name: "gacl-host",
   });
+  // By default, pg returns a bigint as a string. Our times and ids all fit into a number.
+  client.setTypeParser(pg.types.builtins.INT8, Number);
   let isLost = false;
   client.on("error", () => {
     isLost = true;

@@ -39,6 +39,13 @@ const MIGRATIONS: ((dialect: Database["dialect"]) => string[])[] = [
     `create table gacl_grants (name text not null, document integer not null, number integer not null,
       since bigint not null, until bigint not null, primary key (name, document, number)) ${keyed}`,
   ],
+  () => [
+    // Why the author made the change, if they said so.
+    "alter table gacl_changes add column reason text",
+    "alter table gacl_authors add column reason text",
+    // A document was erased at the time `at`, with this many decisions. Nothing here tells which document it was.
+    "create table gacl_erasures (id integer primary key, at bigint not null, decisions integer not null)",
+  ],
 ];
 
 /** Returns 0 for a name that was never set. */
