@@ -16,6 +16,7 @@ export interface DocumentRow {
   decisions: number;
   at: number;
   list: string | null;
+  failed: number | null;
 }
 
 /** A state is short, so a larger window or a higher level would only cost time. */
@@ -50,6 +51,7 @@ export async function addDecisions(database: Database, decisions: readonly NewDe
       decisions: 0,
       at: 0,
       list: null,
+      failed: null,
     };
     const hash = digest("sha256", state, "base64").slice(0, 22);
     if (skipIfUnchanged && hash === document.hash) return `${document.state}-${document.decisions}`;
@@ -59,6 +61,7 @@ export async function addDecisions(database: Database, decisions: readonly NewDe
     // A clock can be set back, and replicas' clocks differ. A document's decisions must still be in the order of time.
     const at = Math.max(clock, document.at);
     document.at = at;
+    document.failed = givenList === null ? 1 : 0;
     if (hash !== document.hash) {
       Object.assign(document, { hash, state: ++lastState });
       rows.states.push([lastState, document.id, deflateRawSync(state, DEFLATE_OPTIONS)]);
@@ -74,8 +77,8 @@ export async function addDecisions(database: Database, decisions: readonly NewDe
 
   await database.insert(
     "gacl_documents",
-    "id, name, state, hash, decisions, at, list",
-    Array.from(changed, ({ id, name, state, hash, decisions: count, at, list }) => [
+    "id, name, state, hash, decisions, at, list, failed",
+    Array.from(changed, ({ id, name, state, hash, decisions: count, at, list, failed }) => [
       id,
       name,
       state,
@@ -83,8 +86,9 @@ export async function addDecisions(database: Database, decisions: readonly NewDe
       count,
       at,
       list,
+      failed,
     ]),
-    "on conflict (id) do update set state = excluded.state, hash = excluded.hash, decisions = excluded.decisions, at = excluded.at, list = excluded.list",
+    "on conflict (id) do update set state = excluded.state, hash = excluded.hash, decisions = excluded.decisions, at = excluded.at, list = excluded.list, failed = excluded.failed",
   );
   await database.insert("gacl_states", "id, document, body", rows.states);
   await database.insert("gacl_decisions", "state, number, at, revision, ahead", rows.decisions);

@@ -45,6 +45,9 @@ const MIGRATIONS: ((dialect: Database["dialect"]) => string[])[] = [
     "alter table gacl_authors add column reason text",
     // A document was erased at the time `at`, with this many decisions. Nothing here tells which document it was.
     "create table gacl_erasures (id integer primary key, at bigint not null, decisions integer not null)",
+    // 1 if the document's latest decision failed, and 0 if not. It is null if that decision is from schema 1.
+    "alter table gacl_documents add column failed integer",
+    "create index gacl_documents_failing on gacl_documents (id) where coalesce(failed, 1) = 1",
   ],
 ];
 
