@@ -24,6 +24,42 @@ export async function changeAt(database: Database, at: number) {
   return row && { ...row, files: JSON.parse(row.files) as FileEntry[] };
 }
 
+/** A directory that was in force from the time `from` until just before `until`. */
+export interface DirectoryInForce {
+  from: number;
+  until: number;
+  /** The hash of its `people` file, for `readFile`. */
+  hash: string;
+}
+
+/**
+ * Returns the directories that were in force at any time from `from` until just before `until`, oldest first, cut to
+ * that span. Neighbours differ, and there are no gaps, except that none was in force before the history starts.
+ * For one moment, ask for `at` and `at + 1`.
+ */
+export async function directoriesInForce(database: Database, from: number, until: number): Promise<DirectoryInForce[]> {
+  const changes = await database.all<{ at: number; files: string }>(
+    `select c.at, r.files from gacl_changes c join gacl_revisions r on r.id = c.revision
+      where c.at >= coalesce((select max(at) from gacl_changes where at <= ?), 0) and c.at < ? order by c.at, c.id`,
+    from,
+    until,
+  );
+  const directories: DirectoryInForce[] = [];
+  for (const [index, { at, files }] of changes.entries()) {
+    const span = { from: Math.max(at, from), until: changes[index + 1]?.at ?? until };
+    const hash = peopleHashOf(JSON.parse(files));
+    if (span.from >= span.until) continue;
+    const previous = directories.at(-1);
+    if (previous?.hash === hash) previous.until = span.until;
+    else directories.push({ ...span, hash });
+  }
+  return directories;
+}
+
+export function peopleHashOf(files: readonly FileEntry[]): string {
+  return files.find(({ role }) => role === "people")?.hash ?? "";
+}
+
 export async function findRevision(
   database: Database,
   revision: string,
