@@ -82,9 +82,9 @@ export function createApp(
   });
 
   app.decorateRequest("author", "");
-  const authorize = createAuthorizer(tokens);
+  const authorize = createAuthorizer(tokens, log);
   app.addHook("onRequest", (request, _, done) => {
-    request.author = authorize(request.headers, request.routeOptions.config.audience ?? "user");
+    request.author = authorize(request, request.routeOptions.config.audience ?? "user");
     done();
   });
 

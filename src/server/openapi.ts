@@ -134,7 +134,7 @@ export function openApi(): object {
           `/v1/history/${name}`,
           {
             get: {
-              summary: `${summary}. Needs an admin token`,
+              summary: `${summary}. Needs an admin's or an auditor's token`,
               security: [{ token: [] }],
               parameters: parametersOf(schemas.historyQueries[name as keyof typeof HISTORY_ROUTES]),
               responses: {

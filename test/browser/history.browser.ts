@@ -153,6 +153,20 @@ test("a document's readers and their reasons, its timeline, a person, a leaver, 
   await expect.poll(textOf(page)).toContain("The history starts after this moment");
 });
 
+test("an auditor's token alone opens the history's views", async () => {
+  const { folder, record } = await historyIn("SQLite");
+  await record(bill("INV-1"));
+  const { url } = await serve(folder, { GACL_TOKEN: "u-token", GACL_AUDIT_TOKENS: "vogel:v-token" });
+  const page = await open(`${url}/#access?id=INV-1`);
+  await giveToken(page, "v-token");
+  await expect.poll(textOf(page)).toContain("an auditor's token is enough");
+  await giveToken(page, "v-token");
+  await expect.poll(textOf(page)).toMatch(/Müller\s+AP_1000/);
+  expect(`${(await downloaded(page, "Download CSV")).bytes}`).toContain("INV-1;Müller;AP_1000");
+  await link(page, "Changes").click();
+  await expect.poll(textOf(page)).toContain("rights.csv");
+});
+
 test("pages, late answers, new decisions and refusals", async () => {
   const many = Array.from({ length: 230 }, (_, index) => ({ login: `clerk${index}`, profiles: ["AP_2000"] }));
   const { service, sql } = await recorded([...USERS, ...many]);

@@ -11,7 +11,13 @@ import { configOf } from "./files.js";
 import { memoryLog } from "./hosts.js";
 
 const LOOPBACK = "127.0.0.1";
-const NO_TOKENS = { GACL_TOKEN: "", GACL_SYNC_TOKEN: "", GACL_ADMIN_TOKEN: "", GACL_ADMIN_TOKENS: "" };
+const NO_TOKENS = {
+  GACL_TOKEN: "",
+  GACL_SYNC_TOKEN: "",
+  GACL_ADMIN_TOKEN: "",
+  GACL_ADMIN_TOKENS: "",
+  GACL_AUDIT_TOKENS: "",
+};
 
 export async function freePort() {
   const server = createServer().listen(0, LOOPBACK);

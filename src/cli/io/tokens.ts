@@ -1,4 +1,4 @@
-import { isLoopback, type Tokens } from "../../server/http/tokens.js";
+import { isLoopback, type NamedToken, type Tokens } from "../../server/http/tokens.js";
 import { UsageError } from "../print/problems.js";
 
 function checkToken(token: string | undefined, variable: string): string | undefined {
@@ -11,14 +11,14 @@ function checkToken(token: string | undefined, variable: string): string | undef
 
 const readToken = (variable: string) => checkToken(process.env[variable]?.trim(), variable);
 
-function namedAdmins(): Tokens["admins"] {
-  const pairs = (process.env.GACL_ADMIN_TOKENS ?? "").split(",").filter((pair) => pair.trim() !== "");
+function readNamedTokens(variable: string): NamedToken[] {
+  const pairs = (process.env[variable] ?? "").split(",").filter((pair) => pair.trim() !== "");
   return pairs.map((pair, index) => {
     const [, name, given] = /^\s*([^:\p{C}]{1,100}?)\s*:\s*(.*?)\s*$/u.exec(pair) ?? [];
-    const token = checkToken(given, "Each token in GACL_ADMIN_TOKENS");
+    const token = checkToken(given, `Each token in ${variable}`);
     if (!name?.trim() || !token)
       throw new UsageError(
-        `Entry ${index + 1} of GACL_ADMIN_TOKENS lacks its name or its token. Write "keller:TOKEN,brandt:TOKEN".`,
+        `Entry ${index + 1} of ${variable} lacks its name or its token. Write "keller:TOKEN,brandt:TOKEN".`,
       );
     return { name, token };
   });
@@ -27,7 +27,10 @@ function namedAdmins(): Tokens["admins"] {
 /** Reads and checks the tokens in the environment, for a service that listens on `host`. Throws a `UsageError`. */
 export function tokensFor(host: string): Tokens {
   const [token, syncToken, adminToken] = ["GACL_TOKEN", "GACL_SYNC_TOKEN", "GACL_ADMIN_TOKEN"].map(readToken);
-  const admins = [...(adminToken ? [{ name: "admin", token: adminToken }] : []), ...namedAdmins()];
+  const admins = [
+    ...(adminToken ? [{ name: "admin", token: adminToken }] : []),
+    ...readNamedTokens("GACL_ADMIN_TOKENS"),
+  ];
   const adminTokens = admins.map((admin) => admin.token);
   if (!token && !isLoopback(host))
     throw new UsageError(
@@ -45,5 +48,12 @@ export function tokensFor(host: string): Tokens {
     throw new UsageError(
       "Two administrators have the same token, so a change could not be told to be either's. Give each an own one.",
     );
-  return { token, syncToken, admins };
+  const auditors = readNamedTokens("GACL_AUDIT_TOKENS");
+  const all = [token, syncToken, ...adminTokens, ...auditors.map((auditor) => auditor.token)];
+  const sharing = auditors.find((auditor) => all.indexOf(auditor.token) !== all.lastIndexOf(auditor.token));
+  if (sharing)
+    throw new UsageError(
+      `The token of "${sharing.name}" in GACL_AUDIT_TOKENS is the same as another token. Give it its own value.`,
+    );
+  return { token, syncToken, admins, auditors };
 }

@@ -101,7 +101,7 @@ const en = {
   confirmDiscard: "Discard your changes?",
   adminToken: "Admin token",
   adminTokenNeeded:
-    "This needs an admin token (from GACL_ADMIN_TOKEN or GACL_ADMIN_TOKENS). It is kept only until you close or reload this page.",
+    "This needs an admin token (from GACL_ADMIN_TOKEN or GACL_ADMIN_TOKENS). To read the history, an auditor's token is enough. It is kept only until you close or reload this page.",
   save: "Save",
   saved: (backup: string) => `Saved. The previous version is kept as ${backup}.`,
   editor: editorTexts.en,
@@ -240,7 +240,7 @@ const de: Texts = {
   confirmDiscard: "Ihre Änderungen verwerfen?",
   adminToken: "Admin-Token",
   adminTokenNeeded:
-    "Dafür ist ein Admin-Token nötig (aus GACL_ADMIN_TOKEN oder GACL_ADMIN_TOKENS). Es bleibt nur erhalten, bis Sie diese Seite schließen oder neu laden.",
+    "Dafür ist ein Admin-Token nötig (aus GACL_ADMIN_TOKEN oder GACL_ADMIN_TOKENS). Um den Verlauf zu lesen, genügt ein Prüfer-Token. Es bleibt nur erhalten, bis Sie diese Seite schließen oder neu laden.",
   save: "Speichern",
   saved: (backup) => `Gespeichert. Die vorige Fassung liegt unter ${backup}.`,
   editor: editorTexts.de,

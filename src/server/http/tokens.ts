@@ -1,21 +1,52 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { IncomingHttpHeaders } from "node:http";
+import type { FastifyRequest } from "fastify";
+import type { Log } from "../../support/log.js";
 import { quote } from "../../support/quote.js";
 import { HttpError } from "./http-error.js";
+
+export interface NamedToken {
+  name: string;
+  token: string;
+}
 
 export interface Tokens {
   token: string | undefined;
   syncToken: string | undefined;
-  admins: { name: string; token: string }[];
+  admins: NamedToken[];
+  auditors: NamedToken[];
 }
 
-/**
- * Who may use a route: anyone (`open`), callers with GACL_TOKEN (`user`), the job that sends the directory (`sync`), or
- * only administrators (`admin`). Administrators may use every route.
- */
-export type Audience = "open" | "user" | "sync" | "admin";
+type Role = "user" | "sync" | "auditor" | "admin";
 
-const TOKEN_VARIABLES = { user: "GACL_TOKEN", sync: "GACL_SYNC_TOKEN", admin: "GACL_ADMIN_TOKEN" };
+/**
+ * The roles that may use each kind of route. `viewer` is for what the console needs to show any of its views. A route
+ * that admits `user` needs no token while GACL_TOKEN is not set.
+ */
+const ROLES_BY_AUDIENCE = {
+  user: ["user", "admin"],
+  viewer: ["user", "auditor", "admin"],
+  sync: ["sync", "admin"],
+  history: ["auditor", "admin"],
+  admin: ["admin"],
+} satisfies Record<string, Role[]>;
+
+/** Who may use a route. Anyone may use an `open` one. */
+export type Audience = "open" | keyof typeof ROLES_BY_AUDIENCE;
+
+const TOKEN_VARIABLES = {
+  user: "GACL_TOKEN",
+  viewer: "GACL_TOKEN",
+  sync: "GACL_SYNC_TOKEN",
+  history: "GACL_ADMIN_TOKEN or a token of GACL_AUDIT_TOKENS",
+  admin: "GACL_ADMIN_TOKEN",
+};
+
+const WITHOUT_ACCOUNT: Partial<Record<Audience, string>> = {
+  sync: "The directory cannot be changed here",
+  history: "The history cannot be read here",
+  admin: "Rules cannot be changed here",
+};
 
 export function isLoopback(host: string): boolean {
   return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
@@ -55,34 +86,46 @@ function refuseForeignRequest(
  * Returns a function that checks the token of a request, and throws an `HttpError` if the request is not allowed.
  * Otherwise it returns the name that the history records as the author of a change, which may be empty.
  */
-export function createAuthorizer({
-  token,
-  syncToken,
-  admins,
-}: Tokens): (headers: IncomingHttpHeaders, audience: Audience) => string {
+export function createAuthorizer(
+  { token, syncToken, admins, auditors }: Tokens,
+  log: Log,
+): (request: FastifyRequest, audience: Audience) => string {
+  const accountsOf = (role: Role, named: NamedToken[]) =>
+    named.map(({ name, token: secret }) => ({ role, name, hash: sha256(secret) }));
   const accounts = [
-    ...(token === undefined ? [] : [{ audience: "user", name: "", token }]),
-    ...(syncToken === undefined ? [] : [{ audience: "sync", name: "sync", token: syncToken }]),
-    ...admins.map((admin) => ({ audience: "admin", ...admin })),
-  ].map((account) => ({ ...account, hash: sha256(account.token) }));
-  return (headers, audience) => {
+    ...accountsOf("user", token === undefined ? [] : [{ name: "", token }]),
+    ...accountsOf("sync", syncToken === undefined ? [] : [{ name: "sync", token: syncToken }]),
+    ...accountsOf("auditor", auditors),
+    ...accountsOf("admin", admins),
+  ];
+  return (request, audience) => {
+    const { headers } = request;
     if (token === undefined) refuseForeignRequest(headers, audience);
-    if (audience === "open" || (audience === "user" && token === undefined)) return "";
-    const hasAccess = (account: { audience: string }) => account.audience === audience || account.audience === "admin";
-    if (!accounts.some(hasAccess)) {
-      const refusal =
-        audience === "admin"
-          ? "Rules cannot be changed here, nor the history be read"
-          : "The directory cannot be changed here";
+    if (audience === "open") return "";
+    const roles: Role[] = ROLES_BY_AUDIENCE[audience];
+    if (token === undefined && roles.includes("user")) return "";
+    const sentHash = sha256(/^Bearer +(.*)$/i.exec(headers.authorization ?? "")?.[1] ?? "");
+    const account = accounts.find(({ hash }) => timingSafeEqual(sentHash, hash));
+    if (account && roles.includes(account.role)) return account.name;
+    // The console first asks without a token, which is no mistake. The line has the route and not the URL, because a
+    // caller may have put a token there too.
+    if (headers.authorization !== undefined)
+      log.warn(
+        {
+          method: request.method,
+          route: request.routeOptions.url,
+          address: request.ip,
+          role: account?.role,
+          by: account?.name || undefined,
+        },
+        account ? "A token was used for what it does not allow" : "A wrong token was refused",
+      );
+    if (!accounts.some(({ role }) => roles.includes(role)))
       throw new HttpError(
         403,
         "read_only",
-        `${refusal}, since the service was started without ${TOKEN_VARIABLES[audience]}.`,
+        `${WITHOUT_ACCOUNT[audience]}, since the service was started without ${TOKEN_VARIABLES[audience]}.`,
       );
-    }
-    const sentHash = sha256(/^Bearer +(.*)$/i.exec(headers.authorization ?? "")?.[1] ?? "");
-    const account = accounts.find(({ hash }) => timingSafeEqual(sentHash, hash));
-    if (account && hasAccess(account)) return account.name;
     throw new HttpError(
       account ? 403 : 401,
       "unauthorized",

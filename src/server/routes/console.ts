@@ -13,7 +13,7 @@ import { isError } from "../../support/problems.js";
 import type { Overview, ParsedDocuments, Suggestion, Trial } from "../console-api.js";
 import { parseInput } from "../http/http-error.js";
 import { statusOf } from "../monitoring/status.js";
-import { OPEN_ROUTE, parseRequestTime, type Service, withQueueRoom } from "../service.js";
+import { OPEN_ROUTE, parseRequestTime, type Service, VIEWER_ROUTE, withQueueRoom } from "../service.js";
 import { readUploads, uploadSchema } from "./uploads.js";
 
 const STATIC_FILES = {
@@ -77,9 +77,9 @@ export function consoleRoutes(app: FastifyInstance, service: Service): void {
     app.get(url, OPEN_ROUTE, (_, reply) => reply.headers(headers).send(content));
   }
 
-  app.get("/console/overview", () => overviewOf(service));
+  app.get("/console/overview", VIEWER_ROUTE, () => overviewOf(service));
 
-  app.get("/console/names", (request): Suggestion[] => {
+  app.get("/console/names", VIEWER_ROUTE, (request): Suggestion[] => {
     const start = nameKey(parseInput(z.object({ start: z.string() }), request.query, "The query").start);
     const { directory } = workspace.snapshot.names;
     return (["profile", "user"] as const).flatMap((kind) =>

@@ -8,7 +8,7 @@ import { CAVEAT, type Columns, DOCUMENT_COLUMNS } from "../../history/query/tabl
 import type { Page } from "../../history/records.js";
 import { HttpError, parseInput } from "../http/http-error.js";
 import { historyQueries } from "../schemas.js";
-import { ADMIN_ROUTE, parseRequestTime, type Service } from "../service.js";
+import { HISTORY_ROUTE, parseRequestTime, type Service } from "../service.js";
 import { tableOf } from "./rules.js";
 
 const PAGE_SIZE = 1000;
@@ -44,7 +44,7 @@ async function* downloadRows<Item>(
   }
 }
 
-/** The routes with which administrators query the history. */
+/** The routes with which administrators and auditors query the history. */
 export function historyRoutes(app: FastifyInstance, { history, workspace }: Service): void {
   const store = () => {
     if (history) return history.store;
@@ -66,27 +66,27 @@ export function historyRoutes(app: FastifyInstance, { history, workspace }: Serv
     return { at: new Date(at).toISOString(), ...page, next: page.next === null ? null : `${at}.${page.next}` };
   };
 
-  app.get("/v1/history/who", ADMIN_ROUTE, ({ query }) => {
+  app.get("/v1/history/who", HISTORY_ROUTE, ({ query }) => {
     const params = parseInput(historyQueries.who, query, "The query");
     return answerPage(params, (...page) => store().ask("who", params.id, ...page));
   });
-  app.get("/v1/history/access", ADMIN_ROUTE, ({ query }) => {
+  app.get("/v1/history/access", HISTORY_ROUTE, ({ query }) => {
     const params = parseInput(historyQueries.access, query, "The query");
     return answerPage(params, (...page) => store().ask("access", params.login, params.listed === "true", ...page));
   });
-  app.get("/v1/history/decisions", ADMIN_ROUTE, ({ query }) => {
+  app.get("/v1/history/decisions", HISTORY_ROUTE, ({ query }) => {
     const params = parseInput(historyQueries.decisions, query, "The query");
     return answerPage(params, (_, ...page) => store().ask("decisionsOn", params.id, ...page));
   });
-  app.get("/v1/history/changes", ADMIN_ROUTE, ({ query }) => {
+  app.get("/v1/history/changes", HISTORY_ROUTE, ({ query }) => {
     const params = parseInput(historyQueries.changes, query, "The query");
     return answerPage(params, (_, ...page) => store().ask("changes", ...page, params.newestFirst === "true"));
   });
-  app.get("/v1/history/decision", ADMIN_ROUTE, ({ query }) =>
+  app.get("/v1/history/decision", HISTORY_ROUTE, ({ query }) =>
     store().ask("decision", parseInput(historyQueries.decision, query, "The query").decision),
   );
 
-  app.get("/console/history/rules", ADMIN_ROUTE, async (request) => {
+  app.get("/console/history/rules", HISTORY_ROUTE, async (request) => {
     const { revision } = parseInput(z.object({ revision: z.string() }), request.query, "The query");
     const kind = tableOf(request);
     const files = await store().ask("filesOf", revision, ["config", kind]);
@@ -97,7 +97,7 @@ export function historyRoutes(app: FastifyInstance, { history, workspace }: Serv
     return { name: `${revision.slice(0, 8)}/${name}`, base64: Buffer.from(file.bytes).toString("base64") };
   });
 
-  app.get("/console/history/download", ADMIN_ROUTE, async ({ query }, reply) => {
+  app.get("/console/history/download", HISTORY_ROUTE, async ({ query }, reply) => {
     const { id, login = "", listed, format, ...params } = parseInput(downloadQuery, query, "The query");
     const at = parseRequestTime(params.at, workspace, "at");
     const { timeZone } = workspace.snapshot.settings.calendar;

@@ -9,7 +9,7 @@ const en = {
     history_down: "The history's store is not available at the moment. The service's log says why.",
     too_large: "The answer has too many rows for a workbook. Download it as CSV.",
     read_only:
-      "Only administrators may read the history. Start the service with GACL_ADMIN_TOKEN or GACL_ADMIN_TOKENS.",
+      "Only administrators and auditors may read the history. Start the service with GACL_ADMIN_TOKEN, GACL_ADMIN_TOKENS or GACL_AUDIT_TOKENS.",
   },
   noAnswer: "The service does not answer.",
   shownSoFar: (n: number) => `${n.toLocaleString("en")} shown, and there may be more.`,
@@ -75,7 +75,7 @@ const de: typeof en = {
     history_down: "Der Speicher des Verlaufs ist zurzeit nicht verfügbar. Den Grund nennt das Protokoll des Dienstes.",
     too_large: "Die Antwort hat zu viele Zeilen für eine Arbeitsmappe. Laden Sie sie als CSV herunter.",
     read_only:
-      "Nur Administratoren dürfen den Verlauf lesen. Starten Sie den Dienst mit GACL_ADMIN_TOKEN oder GACL_ADMIN_TOKENS.",
+      "Nur Administratoren und Prüfer dürfen den Verlauf lesen. Starten Sie den Dienst mit GACL_ADMIN_TOKEN, GACL_ADMIN_TOKENS oder GACL_AUDIT_TOKENS.",
   },
   noAnswer: "Der Dienst antwortet nicht.",
   shownSoFar: (n) => `${n.toLocaleString("de")} angezeigt; es kann weitere geben.`,
