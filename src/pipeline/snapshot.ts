@@ -38,6 +38,8 @@ export interface Snapshot {
   restrictions: Restrictions;
   tables: Tables;
   exits: LoadedExit[];
+  /** Whether an empty file in the folder of exits was left out. */
+  hasEmptyExitFile: boolean;
   /** The calls for a document of each file type, in order. */
   hookCalls: ReadonlyMap<string, readonly HookCall[]>;
   /** Undefined if there are no exits. */

@@ -161,7 +161,16 @@ export const status = z.object({
     }),
   ),
   lastReloadError: z
-    .nullable(z.object({ message: z.string(), ...place, at: z.string() }))
+    .nullable(
+      z.object({
+        message: z.string(),
+        ...place,
+        at: z.string(),
+        waiting: z
+          .array(z.object({ file: z.string(), change: z.enum(["added", "changed", "removed"]) }))
+          .check(z.describe("The other changed files, which have no effect until the error is fixed.")),
+      }),
+    )
     .check(z.describe("Why the files as they are now do not load.")),
 });
 export type ServiceStatus = z.output<typeof status>;

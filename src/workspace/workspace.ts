@@ -1,4 +1,5 @@
 import { EventEmitter } from "node:events";
+import { isDeepStrictEqual } from "node:util";
 import { build, buildFrom, type OwnInput } from "../pipeline/build.js";
 import type { Builder, BuildTrace } from "../pipeline/build-trace.js";
 import type { Snapshot } from "../pipeline/snapshot.js";
@@ -8,11 +9,12 @@ import type { StandIns } from "../sources/cases/stand-ins.js";
 import type { DocumentRecord } from "../sources/documents/document-record.js";
 import type { FileRef } from "../support/files/files.js";
 import type { Log } from "../support/log.js";
-import { LoadError } from "../support/problems.js";
+import { isError, LoadError } from "../support/problems.js";
 import type { ExitChoice } from "./load/exit-groups.js";
 import { Loader } from "./load/loader.js";
 import { snapshotWithRules } from "./load/with-rules.js";
 import { logBuilt, logInternalError, logProcessExit, logWarnings } from "./log.js";
+import { type FileChange, hookChanges } from "./reload/changes.js";
 import type { Reloader } from "./reload/reloader.js";
 import { firstLoad, MAY_BE_PARTIAL_MS } from "./reload/settling.js";
 
@@ -47,6 +49,8 @@ export class Workspace extends EventEmitter<Events> {
   readonly #inUse = new Map<Snapshot, number>();
   /** Why the files as they are now do not load. The last good snapshot is still active. */
   loadError: LoadError | undefined;
+  /** The changed files that have no error themselves, and that take effect only when `loadError` is fixed. */
+  waitingFiles: FileChange[] = [];
   #snapshot: Snapshot | undefined;
   #reloader: Reloader | undefined;
   #closing: Promise<void> | undefined;
@@ -63,7 +67,7 @@ export class Workspace extends EventEmitter<Events> {
         logProcessExit(options.log, processExit);
         this.emit("processExit", processExit);
       },
-      options,
+      { ...options, activeExits: () => this.#snapshot?.exits ?? [] },
       options.watch === "production",
     );
   }
@@ -145,7 +149,7 @@ export class Workspace extends EventEmitter<Events> {
       const { Reloader } = await import("./reload/reloader.js");
       this.#reloader = await Reloader.open(this.#loader, watch, {
         current: () => this.#snapshot,
-        activate: (loaded) => this.#activate(loaded),
+        activate: (loaded, changes) => this.#activate(loaded, changes),
       });
     }
     try {
@@ -161,7 +165,7 @@ export class Workspace extends EventEmitter<Events> {
   }
 
   /** Makes a new snapshot the active one. A running build keeps its old snapshot, which is freed when its last build ends. */
-  #activate(loaded: Snapshot | LoadError): void {
+  #activate(loaded: Snapshot | LoadError, files: FileChange[]): void {
     const { log } = this.options;
     const old = this.#snapshot;
     // A listener that throws must not stop the reloading.
@@ -174,12 +178,21 @@ export class Workspace extends EventEmitter<Events> {
         );
         later(() => this.emit("reloadError", loaded));
       }
+      const broken = new Set(loaded.problems.filter(isError).map(({ file }) => file));
+      const waiting = files.filter(({ file }) => !broken.has(file));
+      if (waiting.length > 0 && !isDeepStrictEqual(waiting, this.waitingFiles))
+        log?.error(
+          { file: loaded.file, waiting },
+          `Until ${loaded.file} is fixed, these changes have no effect: ${waiting.map(({ file }) => file).join(", ")}`,
+        );
       this.loadError = loaded;
+      this.waitingFiles = waiting;
     } else {
       this.#snapshot = loaded;
       this.loadError = undefined;
+      this.waitingFiles = [];
       if (old && !this.#inUse.has(old)) this.#loader.release(old);
-      log?.info({ revision: loaded.revision }, "Reloaded");
+      log?.info({ revision: loaded.revision, files, hooks: hookChanges(old, loaded) }, "Reloaded");
       const known = new Set(old?.warnings.map((warning) => JSON.stringify(warning)));
       logWarnings(
         log,

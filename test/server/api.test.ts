@@ -223,10 +223,13 @@ test("status and metrics follow exits, failures, restarts and reloads", async ()
   const { call, child } = await serve(folder);
   const { revision } = (await call("/v1/rights", [good, looping])).body[0];
   for (const pid of workersOf(child.pid)) process.kill(pid, "SIGKILL");
-  write(folder, { "userexits/b.js": "\nvar = 1;" });
+  write(folder, { "userexits/b.js": "\nvar = 1;", "userexits/lib/c.js": "var c;" });
   await expect
     .poll(async () => (await call("/v1/status")).body)
-    .toMatchObject({ revision, lastReloadError: { file: "userexits/b.js", line: 2 } });
+    .toMatchObject({
+      revision,
+      lastReloadError: { file: "userexits/b.js", line: 2, waiting: [{ file: "userexits/lib/c.js", change: "added" }] },
+    });
   write(folder, { "userexits/b.js": afterHook('this.grant("job");') });
   await expect.poll(async () => (await call("/v1/status")).body.lastReloadError).toBe(null);
   expect((await call("/v1/rights", good)).body.added).toContain("job");

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { closeSync, mkdirSync, openSync, renameSync, rmSync, symlinkSync, writeFileSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { beforeAll, describe, expect, test, vi } from "vitest";
+import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { Workspace } from "../../src/workspace/workspace.js";
 import { jsonLines, parseLines, startGacl, workersOf } from "../support/cli.js";
 import { ONE_PROCESS, workspaceFor } from "../support/concurrent.js";
@@ -190,6 +190,78 @@ describe.concurrent("the last good set stays", () => {
     expect((await once(host, "reloadError"))[0].message).toMatch(/All exits are gone/);
     expect(seen).toHaveLength(1);
   });
+});
+
+test("a new empty file holds nothing back, and an emptied exit does, which the log tells", async () => {
+  const utf16 = (text) => Buffer.from(`\uFEFF${text}`, "utf16le");
+  const folder = workspaceWith({
+    "gacl.config.json": ONE_PROCESS,
+    "rights.csv": "Grant\nAP_1000\n",
+    "userexits/a.mjs":
+      'import { name } from "./lib/name.js"; export function ue_AfterCreateGACLString() { this.grant(name); }',
+    "userexits/b.js": granting("job"),
+    "userexits/lib/name.js": 'export const name = "vogel";',
+    "userexits/start.js": "",
+  });
+  const lines = [];
+  const note = (fields, message) => lines.push({ ...fields, message });
+  const log = { debug() {}, info: note, warn: note, error: note };
+  const workspace = await Workspace.open(configOf(folder), { watch: "developer", log });
+  onTestFinished(() => workspace.close());
+  const after = async (files) => {
+    const settled = once(workspace, "settled");
+    write(folder, files);
+    await settled;
+    return lines.splice(0);
+  };
+  const warning = (name) => ({ at: `userexits/${name}`, message: expect.stringContaining("empty, so it is no exit") });
+  expect(lines.splice(0)).toEqual([warning("start.js")]);
+
+  const empty = {
+    "bom.js": "\uFEFF",
+    "Neues Textdokument.js": "",
+    "spaces.ts": " \r\n\t",
+    "unicode.js": utf16("\r\n"),
+  };
+  const names = Object.keys(empty);
+  expect(await after(Object.fromEntries(names.map((name) => [`userexits/${name}`, empty[name]])))).toMatchObject([
+    {
+      message: "Reloaded",
+      files: names.toSorted().map((name) => ({ file: `userexits/${name}`, change: "added" })),
+      hooks: [],
+    },
+    ...names.map(warning),
+  ]);
+
+  expect(await after({ "userexits/a.mjs": utf16("") })).toMatchObject([{ file: "userexits/a.mjs" }]);
+  const waiting = [{ file: "rights.csv", change: "changed" }];
+  expect(await after({ "rights.csv": "Grant\nAP_2000\n" })).toEqual([
+    {
+      file: "userexits/a.mjs",
+      waiting,
+      message: "Until userexits/a.mjs is fixed, these changes have no effect: rights.csv",
+    },
+  ]);
+  expect(namesOf((await workspace.build({ value: DOCUMENT }, 0)).result)).toEqual(["AP_1000", "vogel", "job"]);
+
+  rmSync(join(folder, "userexits/a.mjs"));
+  expect(await after({ "userexits/start.js": granting("brandt") })).toMatchObject([
+    {
+      files: [
+        ...waiting,
+        { file: "userexits/a.mjs", change: "removed" },
+        { file: "userexits/start.js", change: "changed" },
+      ],
+      hooks: [
+        { exit: "a.mjs", hook: "after", change: "removed" },
+        { exit: "start.js", hook: "after", change: "added" },
+      ],
+    },
+  ]);
+  expect(workspace.waitingFiles).toEqual([]);
+  expect(await after({ "userexits/b.js": granting("keller") })).toMatchObject([
+    { hooks: [{ exit: "b.js", hook: "after", change: "changed" }] },
+  ]);
 });
 
 test("no document mixes two revisions, and one revision gives one list", async () => {

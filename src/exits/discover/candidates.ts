@@ -1,4 +1,6 @@
 import { tokenizer } from "acorn";
+import { decodeText } from "../../formats/text/text.js";
+import { problemsOf } from "../../support/problems.js";
 import { readTextOrEmpty, type SourceTree } from "./source-tree.js";
 
 const HOOK_NAME = /ue_(Before|After)CreateGACLString/i;
@@ -14,6 +16,16 @@ function namesHook(text: string): boolean {
   } catch {
     // Treat the file as an exit, so that compiling it reports the syntax error.
     return true;
+  }
+}
+
+/** Whether a script has nothing but white space, or a byte order mark. One that cannot be read is not empty. */
+export function isEmptyScript(tree: SourceTree, path: string): boolean {
+  try {
+    return /\.(ts|m?js)$/i.test(path) && decodeText(tree.read(path), path, tree.encoding).trim() === "";
+  } catch (error) {
+    problemsOf(error);
+    return false;
   }
 }
 

@@ -2,7 +2,7 @@ import { LoadError, type Problem, problemAt, problemsOf } from "../../support/pr
 import { type CompiledExit, compileExit } from "../compile/compile.js";
 import { CompilerUnavailable } from "../compile/esbuild-service.js";
 import { changedPath, type PackageUse } from "../packages/package-folder.js";
-import { mayBeExit } from "./candidates.js";
+import { isEmptyScript, mayBeExit } from "./candidates.js";
 import { findCopies } from "./copies.js";
 import { hashOf, type SourceTree } from "./source-tree.js";
 import { Sources } from "./sources.js";
@@ -22,8 +22,20 @@ export interface Discovery {
   /** The exits, in the order in which they run. */
   exits: CompiledExit[];
   problems: Problem[];
+  /** The empty files that were left out with a warning. */
+  emptyFiles: string[];
   /** Pass this to the next discovery in the same folder, so that it skips the exits that have not changed. */
   memo: { paths: string; attempts: CompileAttempt[] };
+}
+
+export interface DiscoveryOptions {
+  /** Makes this file the only candidate. */
+  only?: string | undefined;
+  /**
+   * Whether an empty file is a new one that has no code yet. Any other empty file is an error: it may be an exit that is
+   * being saved, and running without it could let people in.
+   */
+  mayBeEmpty?: ((path: string) => boolean) | undefined;
 }
 
 const BATCH_SIZE = 8;
@@ -63,13 +75,17 @@ export function byName(a: string, b: string): number {
 
 /**
  * Finds and compiles the exits of a tree. An exit is a script or module directly in the tree that no other file
- * imports. Imports are known only after compiling, so every candidate is compiled first. With `only`, that file is the
- * only candidate.
+ * imports. Imports are known only after compiling, so every candidate is compiled first.
  */
-export async function discoverExits(tree: SourceTree, earlier?: Discovery["memo"], only?: string): Promise<Discovery> {
+export async function discoverExits(
+  tree: SourceTree,
+  earlier?: Discovery["memo"],
+  { only, mayBeEmpty }: DiscoveryOptions = {},
+): Promise<Discovery> {
   const paths = tree.paths.join("\n");
   const direct = only === undefined ? tree.paths.filter((path) => !path.includes("/")).sort(byName) : [only];
-  const candidates = direct.filter((path) => mayBeExit(tree, path));
+  const empty = new Set(mayBeEmpty ? direct.filter((path) => isEmptyScript(tree, path)) : []);
+  const candidates = direct.filter((path) => (empty.has(path) ? !mayBeEmpty?.(path) : mayBeExit(tree, path)));
   const isUnchanged = makeUnchangedCheck(tree);
   // A new or deleted file can change what an import resolves to, so then nothing is reused.
   const reusable = earlier?.paths === paths ? earlier.attempts : [];
@@ -100,6 +116,11 @@ export async function discoverExits(tree: SourceTree, earlier?: Discovery["memo"
       ),
     );
   }
+  const emptyFiles = [...empty].filter((path) => !attempts.some(({ hashes }) => hashes.has(path)));
+  for (const path of emptyFiles)
+    problems.push(
+      problemAt("warning", path, undefined, "The file is empty, so it is no exit. Write its code, or delete it."),
+    );
   for (const path of direct.filter((name) => /\.ya?ml$/i.test(name) && !/^pnpm-(lock|workspace)\./.test(name)))
     problems.push(problemAt("warning", path, undefined, "Cases here are not run. Move the file to tests/."));
   const exits = roots.flatMap(({ exit }) => exit ?? []);
@@ -108,5 +129,5 @@ export async function discoverExits(tree: SourceTree, earlier?: Discovery["memo"
       ...findCopies(exits),
       ...findUnreachableHooks(tree, exits, (path) => attempts.some(({ hashes }) => hashes.has(path))),
     );
-  return { exits, problems, memo: { paths, attempts } };
+  return { exits, problems, emptyFiles, memo: { paths, attempts } };
 }

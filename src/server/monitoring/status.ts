@@ -43,7 +43,13 @@ export function statusOf({ workspace, statistics }: Service): ServiceStatus {
     exits: snapshot.exits.map(({ name, hooks }) => ({ name, hooks })),
     bundles: bundles.map(bundleStatus),
     lastReloadError: loadError
-      ? { message: loadError.message, file: loadError.file, line: loadError.line, at: statistics.reloadFailedAt }
+      ? {
+          message: loadError.message,
+          file: loadError.file,
+          line: loadError.line,
+          at: statistics.reloadFailedAt,
+          waiting: workspace.waitingFiles,
+        }
       : null,
   };
 }

@@ -6,10 +6,10 @@ import type { InlinedPackages } from "../../bundles/format/sources.js";
 import type { ActiveBundle } from "../../bundles/install/active.js";
 import { withGuard } from "../../bundles/install/permissions.js";
 import { settingError, validSettings } from "../../bundles/install/settings.js";
-import { byName, type Discovery, discoverExits } from "../../exits/discover/discover.js";
+import { byName, type Discovery, type DiscoveryOptions, discoverExits } from "../../exits/discover/discover.js";
 import { memoryTree, type SourceTree, treeOf } from "../../exits/discover/source-tree.js";
 import { changedPath } from "../../exits/packages/package-folder.js";
-import type { ExitGroup } from "../../pipeline/snapshot.js";
+import type { ExitGroup, LoadedExit } from "../../pipeline/snapshot.js";
 import { nameKey } from "../../rights/list/list.js";
 import type { Config } from "../../sources/config/config.js";
 import type { FileRef } from "../../support/files/files.js";
@@ -26,6 +26,8 @@ export interface ExitChoice {
   mayBeBundle?: boolean;
   /** Decisions go to the history, if the configuration has one. */
   isRecording?: boolean | undefined;
+  /** Returns the exits that are in use. If the file of one of them is empty, that is an error. */
+  activeExits?(): readonly LoadedExit[];
 }
 
 /** Makes the paths in these problems relative to the configuration's folder. */
@@ -70,7 +72,7 @@ export class ExitFinder {
   async find(
     config: Config,
     onCode: () => void,
-  ): Promise<{ groups: ExitGroup[]; problems: Problem[]; packageCheck?: PackageCheck }> {
+  ): Promise<{ groups: ExitGroup[]; problems: Problem[]; packageCheck?: PackageCheck; hasEmptyFile?: boolean }> {
     const { exits } = config;
     const { onlyExit, withBundle } = this.choice;
     const folder = exits && "path" in exits ? exits : undefined;
@@ -87,13 +89,13 @@ export class ExitFinder {
 
     const memos = new Map<string, Discovery["memo"]>();
     const groups: ExitGroup[] = [];
-    const add = async (group: Omit<ExitGroup, "exits">, sources: SourceTree, only?: string) => {
+    const add = async (group: Omit<ExitGroup, "exits">, sources: SourceTree, options?: DiscoveryOptions) => {
       const key = group.root + (sources.encoding?.name ?? "");
-      const discovery = await discoverExits(sources, this.#memos.get(key), only);
+      const discovery = await discoverExits(sources, this.#memos.get(key), options);
       memos.set(key, discovery.memo);
       problems.push(...placed(discovery.problems, group));
       groups.push({ ...group, exits: discovery.exits });
-      return discovery.memo;
+      return discovery;
     };
     for (const bundle of [...bundles, ...(withBundle ? [withBundle] : [])].sort((a, b) =>
       byName(a.manifest.name, b.manifest.name),
@@ -109,13 +111,19 @@ export class ExitFinder {
         memoryTree(bundle.files),
       );
     }
-    const own = await add(
-      { root: "", folder: folder?.file.replaceAll("\\", "/") ?? "", bundle: undefined },
-      tree,
-      onlyExit,
-    );
+    // On Windows, a save may change the case of a file's name.
+    const isNew = (path: string) => !this.choice.activeExits?.().some(({ name }) => nameKey(name) === nameKey(path));
+    const own = await add({ root: "", folder: folder?.file.replaceAll("\\", "/") ?? "", bundle: undefined }, tree, {
+      only: onlyExit,
+      mayBeEmpty: folder && !onlyExit ? isNew : undefined,
+    });
     this.#memos = memos;
-    return { groups, problems, ...(folder && { packageCheck: makePackageCheck(folder, own) }) };
+    return {
+      groups,
+      problems,
+      hasEmptyFile: own.emptyFiles.length > 0,
+      ...(folder && { packageCheck: makePackageCheck(folder, own.memo) }),
+    };
   }
 
   /** Loads a bundle from its source folder, with the permissions that it asks for. */

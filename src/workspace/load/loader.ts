@@ -190,6 +190,7 @@ export class Loader {
       restrictions: restrictions.value.rules as Restrictions,
       tables,
       exits,
+      hasEmptyExitFile: found?.hasEmptyFile ?? false,
       hookCalls: new Map(config.fileTypes.map((fileType) => [fileType, hookCallsOf(exits, fileType)])),
       sandbox,
       warnings: distinct(problems),

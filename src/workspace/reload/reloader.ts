@@ -5,7 +5,8 @@
 // whole new snapshot is loaded beside the active one, and is handed over once the files have settled. Until then, and
 // if the new files have an error, the last good snapshot stays active.
 //
-// The trade-off: a change takes effect a little later, and one broken file holds back all other changes.
+// The trade-off: a change takes effect a little later, and one broken file holds back all other changes. So the
+// owner is told which those are.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Snapshot } from "../../pipeline/snapshot.js";
 import type { DecisionTableKind } from "../../rights/rules/decision-table.js";
@@ -13,6 +14,7 @@ import { filesAmong } from "../../sources/config/config.js";
 import { LoadError, messageOf, problemAt } from "../../support/problems.js";
 import type { PackageCheck } from "../load/exit-groups.js";
 import type { Loader } from "../load/loader.js";
+import { type FileChange, fileChanges } from "./changes.js";
 import type { Fingerprints } from "./fingerprints.js";
 import { changedFile, FileFingerprinter } from "./fingerprints.js";
 import { cutLineWaitMs, loadIfSettled, MAY_BE_PARTIAL_MS } from "./settling.js";
@@ -35,8 +37,8 @@ type Mode = keyof typeof LONGER_WAIT_MS;
 
 interface Owner {
   current(): Snapshot | undefined;
-  /** Gets each new snapshot, or the reason why the files do not load. */
-  activate(loaded: Snapshot | LoadError): void;
+  /** Gets each new snapshot, or the reason why the files do not load, with the files that differ from the active ones. */
+  activate(loaded: Snapshot | LoadError, changes: FileChange[]): void;
 }
 
 /** Whether a hook, a rule, a restriction or a user has gone. That is how a file looks that is half written, or moved away for a moment. */
@@ -59,8 +61,10 @@ export class Reloader {
   #lastLoaded: Fingerprints;
   /** The same for npm packages. No events come from `node_modules`, so it is the timer that notices their changes. */
   #packageCheck: PackageCheck | undefined;
-  /** The folder of exits that the active snapshot came from. */
-  #activeFolderId: string;
+  /** The files that the active snapshot came from. */
+  #active: Fingerprints;
+  /** A file in `node_modules` that has changed since then. It stands for all that have. */
+  #changedPackage: string | undefined;
   #watching: { key: string; watcher: Watcher } | undefined;
   #poll: NodeJS.Timeout | undefined;
   #running: Promise<void> | undefined;
@@ -75,7 +79,7 @@ export class Reloader {
     first: Fingerprints,
   ) {
     this.#lastLoaded = first;
-    this.#activeFolderId = first.exitsFolderId;
+    this.#active = first;
   }
 
   /** Call it before the first load, so that a change during that load is not missed. */
@@ -115,13 +119,16 @@ export class Reloader {
         await sleep(SETTLE_MS / 3, undefined, { signal });
         this.#isCheckDue = false;
         const files = await this.fingerprinter.take();
-        const isNewPackage = this.#packageCheck?.() !== undefined;
+        const changedPackage = this.#packageCheck?.();
+        this.#changedPackage ??= changedPackage;
+        const isNewPackage = changedPackage !== undefined;
         const hasChanged = isNewPackage || changedFile(this.#lastLoaded, files, "content") !== undefined;
         const isRetryDue = this.#failure !== undefined && performance.now() > this.#failure.retryAt;
         if (hasChanged || isRetryDue) await this.#reload(files, !hasChanged, isNewPackage);
         await this.#watch(files);
       } catch (error) {
-        if (!signal.aborted) this.owner.activate(loadError("gacl-host", `The reload failed: ${messageOf(error)}`));
+        if (!signal.aborted)
+          this.owner.activate(loadError("gacl-host", `The reload failed: ${messageOf(error)}`), this.#changes());
       }
     }
   }
@@ -146,10 +153,19 @@ export class Reloader {
     this.#lastLoaded = files;
     this.#packageCheck = this.loader.packageCheck;
     const error = loaded instanceof LoadError ? loaded : undefined;
-    if (!error) this.#activeFolderId = files.exitsFolderId;
+    const changes = this.#changes();
+    if (!error) {
+      this.#active = files;
+      this.#changedPackage = undefined;
+    }
     const isReported = isRetry && error !== undefined && error.message === this.#failure?.message;
     this.#planRetry(error, isRetry);
-    if (!isReported) this.owner.activate(loaded);
+    if (!isReported) this.owner.activate(loaded, changes);
+  }
+
+  #changes(): FileChange[] {
+    const changes = fileChanges(this.#active, this.#lastLoaded);
+    return this.#changedPackage ? [...changes, { file: this.#changedPackage, change: "changed" }] : changes;
   }
 
   #waitMsFor(loaded: Snapshot | LoadError): number {
@@ -165,7 +181,7 @@ export class Reloader {
     const [folder] = filesAmong(loaded.settings.exits);
     const ownExits = ({ exits }: Snapshot) => exits.filter(({ group }) => !group.bundle).length;
     const isCleared =
-      exitsFolderId === this.#activeFolderId
+      exitsFolderId === this.#active.exitsFolderId
         ? ownExits(loaded) === 0 && ownExits(old) > 1
         : loaded.exits.length === 0 && old.exits.length > 0;
     if (!folder || !isCleared) return loaded;

@@ -96,7 +96,14 @@ export async function firstLoad(loader: Loader, quietMs: number): Promise<Snapsh
     const before = await fingerprinter.take();
     const lastChange = [...before.files.values()].reduce((last, { changedAt }) => Math.max(last, changedAt), 0);
     const waitMs = Math.max(untilAged(lastChange, quietMs), cutLineWaitMs(before));
-    const outcome = await loadIfSettled({ loader, fingerprinter, before, waitMs: () => waitMs });
+    // Nothing tells a new empty file from an exit that is being saved, except that the save goes on.
+    const emptyFileMs = Math.max(waitMs, untilAged(lastChange, MAY_BE_PARTIAL_MS));
+    const outcome = await loadIfSettled({
+      loader,
+      fingerprinter,
+      before,
+      waitMs: (loaded) => (!(loaded instanceof LoadError) && loaded.hasEmptyExitFile ? emptyFileMs : waitMs),
+    });
     if ("loaded" in outcome) {
       if (outcome.loaded instanceof LoadError) throw outcome.loaded;
       return outcome.loaded;
