@@ -2,11 +2,13 @@ import { describeError, isNoValue } from "../rights/values/no-value.js";
 import { LIMITS } from "../support/limits.js";
 import { refuse } from "../support/problems.js";
 import { quote } from "../support/quote.js";
+import { pause } from "../support/slices.js";
 import type { Content, Sheet, Texts } from "./content.js";
 import { CsvTableReader } from "./csv/csv-table.js";
 import type { Header, TableKind } from "./header.js";
 import { columnKey, findHeader, HEADER_SEARCH_LINES, isHeader, refuseWithoutHeader } from "./header.js";
 import { cellAddress, type Row, type ValidRow } from "./row.js";
+import { piecesOf } from "./text/text.js";
 
 /** A batch of rows, with the table's header. `readTable` gives each valid row exactly one cell for each column. */
 export interface TablePart {
@@ -17,8 +19,10 @@ export interface TablePart {
 async function* csvParts(texts: Texts, file: string, kind: TableKind): AsyncGenerator<TablePart> {
   const table = new CsvTableReader(file, kind);
   for await (const text of texts) {
-    const rows = table.read(text);
-    if (table.header) yield { header: table.header, rows };
+    for (const piece of piecesOf(text)) {
+      const rows = table.read(piece);
+      if (table.header) yield { header: table.header, rows };
+    }
   }
   const rows = table.read();
   yield { header: table.header as Header, rows };
@@ -98,6 +102,7 @@ export async function* readTable(content: Content, kind: TableKind): AsyncGenera
   const { file } = content;
   const parts = "rows" in content ? sheetParts(content, file, kind) : csvParts(content.texts, file, kind);
   for await (const { header, rows } of parts) {
+    await pause();
     const mayShowError = (index: number) => kind.mayShowError?.(header.columns[index] ?? "") === true;
     yield { header, rows: rows.map((row) => fitToHeader(rejectErrors(row, mayShowError), header)) };
   }

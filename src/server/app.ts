@@ -7,7 +7,7 @@ import type { Log } from "../support/log.js";
 import { LoadError } from "../support/problems.js";
 import { quote } from "../support/quote.js";
 import type { Workspace } from "../workspace/workspace.js";
-import { parseBody } from "./http/body.js";
+import { parseBody, parseLargeBody } from "./http/body.js";
 import { drain } from "./http/drain.js";
 import { HttpError } from "./http/http-error.js";
 import { Queue } from "./http/queue.js";
@@ -20,6 +20,8 @@ import { historyRoutes } from "./routes/history.js";
 import { rulesRoutes } from "./routes/rules.js";
 import type { Service } from "./service.js";
 
+/** A smaller body is parsed within a few milliseconds. */
+const LARGE_BODY_BYTES = 512 * 1024;
 const CLOSE_IDLE_INTERVAL_MS = 50;
 
 function asHttpError(error: FastifyError): HttpError {
@@ -72,6 +74,8 @@ export function createApp(
   // Only JSON is accepted. It is read as bytes, because `parseBody` detects the encoding.
   app.removeAllContentTypeParsers();
   app.addContentTypeParser("application/json", { parseAs: "buffer" }, (_, body, done) => {
+    if (body.length > LARGE_BODY_BYTES)
+      return void parseLargeBody(body as Buffer).then((value) => done(null, value), done);
     let value: unknown;
     try {
       value = parseBody(body as Buffer);

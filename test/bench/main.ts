@@ -1,5 +1,6 @@
 // npm run bench [-- PART…]
 import { availableParallelism, cpus } from "node:os";
+import * as beside from "./beside.ts";
 import { workspaces } from "./example.ts";
 import { exported } from "./exports.ts";
 import { goingLive } from "./going-live.ts";
@@ -31,6 +32,7 @@ const PARTS = {
   service,
   serviceUnderStress,
   serviceWithLoops,
+  ...beside,
   ...history,
   goingLive,
 };

@@ -84,7 +84,7 @@ export async function serviceUnderStress() {
 }
 
 /** Sends each request when it is due, whatever became of those before it, and counts its time from then. */
-async function atSteadyRate(url, perSecond, bodies) {
+export async function atSteadyRate(url, perSecond, bodies) {
   const agent = new Agent({ keepAlive: true });
   const post = (body, due) =>
     new Promise((resolve, reject) => {
@@ -97,8 +97,8 @@ async function atSteadyRate(url, perSecond, bodies) {
     });
   const started = performance.now();
   const answers = [];
-  for (const [index, body] of bodies.entries()) {
-    const due = started + (index * 1000) / perSecond;
+  for (const body of bodies) {
+    const due = started + (answers.length * 1000) / perSecond;
     const earlyMs = due - performance.now();
     if (earlyMs > 0) await sleep(earlyMs);
     answers.push(post(body, due));

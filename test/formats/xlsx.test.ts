@@ -223,7 +223,7 @@ test("--out writes a workbook of text cells, which reads back whole, also from s
   expect((await command(folder, ["build", "in.jsonl", "--out", "out.xlsx"])).status).toBe(0);
   const bytes = readFileSync(join(folder, "out.xlsx"));
   const sheet = strFromU8(unzipSync(bytes)["xl/worksheets/sheet1.xml"]);
-  expect(sheet.match(/<c [^>]*[^/]>/g).filter((cell) => !cell.includes('t="s"'))).toEqual([]);
+  expect(sheet.match(/<c [^>]*[^/]>/g).filter((cell) => !cell.includes('t="inlineStr"'))).toEqual([]);
   expect(Math.max(...(await rowsOf(bytes)).flat().map(({ length }) => length))).toBe(32_767);
   const essence = (results) => results.map(({ id, fields, log }) => ({ id, fields, log }));
   expect(essence(parseLines((await command(folder, ["build", "-", "--format", "json"], bytes)).stdout))).toEqual(

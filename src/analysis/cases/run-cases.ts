@@ -7,6 +7,7 @@ import type { Entry } from "../../rights/list/result.js";
 import type { DecisionTable } from "../../rights/rules/decision-table.js";
 import type { Case } from "../../sources/cases/cases.js";
 import { isError, LoadError, type Problem, placeOfProblem, problemAt, problemsOf } from "../../support/problems.js";
+import { atOnce } from "../../support/steps.js";
 import { unknownColumns } from "../../workspace/load/table-check.js";
 import { snapshotWithRules } from "../../workspace/load/with-rules.js";
 import type { Workspace } from "../../workspace/workspace.js";
@@ -69,7 +70,7 @@ function groupByStandIns(cases: readonly Case[]): IndexedCase[][] {
  * that case it throws the same `LoadError` as a normal load would.
  */
 function applyRules(rules: DecisionTable, snapshot: Snapshot): Snapshot {
-  const problems = unknownColumns(rules, snapshot.tables);
+  const problems = atOnce(unknownColumns(rules, snapshot.tables));
   if (problems.some(isError)) throw new LoadError(problems);
   return snapshotWithRules(snapshot, rules);
 }

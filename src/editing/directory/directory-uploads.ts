@@ -18,17 +18,17 @@ export class DirectoryUploads {
   }
 
   /** Stores a part, and returns the path of its file. Throws a `LoadError`. */
-  async add(upload: string, part: number, text: string): Promise<string> {
+  async add(upload: string, part: number, content: string | Buffer): Promise<string> {
     const path = this.#pathOf(upload, part);
     try {
       await mkdir(this.#folder, { recursive: true, mode: 0o700 });
-      if ((await this.#sweep()) + text.length > LIMITS.uploadBytes)
+      if ((await this.#sweep()) + content.length > LIMITS.uploadBytes)
         refuse(
           this.directory.file,
           undefined,
           `The parts that wait are larger than the limit of ${megabytes(LIMITS.uploadBytes)}. Leave out properties that no exit reads. Unfinished uploads are dropped after an hour.`,
         );
-      await writeFile(path, text);
+      await writeFile(path, content);
     } catch (error) {
       refuseFile(this.directory.file, error);
     }

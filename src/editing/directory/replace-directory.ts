@@ -2,12 +2,15 @@ import { randomUUID } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { piecesOf } from "../../formats/text/text.js";
 import { LISTS } from "../../sources/directory/collector.js";
 import { writeAtomically } from "../../support/files/atomic-file.js";
 import { codeOf, type FileRef, refuseFile } from "../../support/files/files.js";
 import { withLock } from "../../support/files/lock.js";
 import { removeIfPossible } from "../../support/files/locked-file.js";
 import { type Problem, problemsOf } from "../../support/problems.js";
+import { inSlices, mapInSlices } from "../../support/slices.js";
+import { eachInSteps } from "../../support/steps.js";
 import type { Workspace } from "../../workspace/workspace.js";
 import { DirectoryUploads } from "./directory-uploads.js";
 
@@ -47,7 +50,7 @@ export async function directoryLines(parts: AsyncIterable<DirectoryPart> | Direc
   for await (const part of parts) {
     for (const list of LISTS) {
       const entries = lists.get(list) ?? [];
-      for (const entry of part[list] ?? []) entries.push(JSON.stringify(entry));
+      await inSlices(eachInSteps(part[list] ?? [], (entry) => entries.push(JSON.stringify(entry))));
       if (entries.length > 0) lists.set(list, entries);
     }
   }
@@ -79,14 +82,14 @@ async function readPrincipal({ path, file }: FileRef): Promise<string> {
   return text.trim();
 }
 
-/** Keeps the previous file as `.bak`. Does nothing if the text is unchanged. */
-async function saveWithBackup({ path, file }: FileRef, text: string): Promise<void> {
+/** Keeps the previous file as `.bak`. Does nothing if the content is unchanged. */
+async function saveWithBackup({ path, file }: FileRef, bytes: Buffer): Promise<void> {
   const old = await readFile(path).catch(() => undefined);
-  if (old?.equals(Buffer.from(text))) return;
+  if (old?.equals(bytes)) return;
   // The old backup is removed first, because only a newly created file gets the owner and mode of the directory's file.
   await removeIfPossible(`${path}.bak`);
   if (old) await writeAtomically(`${path}.bak`, `${file}.bak`, old, path);
-  await writeAtomically(path, file, text);
+  await writeAtomically(path, file, bytes);
 }
 
 /**
@@ -99,18 +102,18 @@ export function replaceDirectory(
   ref: FileRef,
   lines: readonly string[],
   options: ReplaceOptions,
-  beforeSaving?: (text: string) => Promise<void> | undefined,
+  beforeSaving?: (bytes: Buffer) => Promise<void> | undefined,
 ): Promise<Replacement> {
   const withEntry = (problem: Problem): DirectoryProblem => {
     const entry = problem.file === ref.file && lines[(problem.line ?? 0) - 1];
     return entry ? { ...problem, entry: entry.replace(/,$/, "").slice(0, 200) } : problem;
   };
   return withLock({ path: join(dirname(ref.path), `.${basename(ref.path)}.lock`), file: ref.file }, async () => {
-    const text = lines.join("\n");
-    // The trial load needs a file, so the text is stored as a temporary upload.
+    const bytes = Buffer.concat(await mapInSlices(piecesOf(lines.join("\n")), (piece) => Buffer.from(piece)));
+    // The trial load needs a file, so the directory is stored as a temporary upload.
     const uploads = new DirectoryUploads(ref);
     const tempUpload = randomUUID();
-    const path = await uploads.add(tempUpload, 1, text);
+    const path = await uploads.add(tempUpload, 1, bytes);
     let candidate: Awaited<ReturnType<Workspace["tryDirectory"]>>;
     try {
       candidate = await workspace.tryDirectory({ path, file: ref.file });
@@ -120,9 +123,10 @@ export function replaceDirectory(
       await uploads.remove(tempUpload);
     }
     const { directory } = candidate.names;
-    const users = directory.logins().length;
+    const users = directory.positions(true).length;
     const before = workspace.snapshot.names.directory.logins();
-    const vanishing = before.filter((login) => directory.login(login) === undefined);
+    const kept = await mapInSlices(before, (login) => directory.login(login));
+    const vanishing = before.filter((_, index) => kept[index] === undefined);
     const ownerFile = principalFile(ref);
     const sender = options.principal?.trim();
     const owner = sender && (await readPrincipal(ownerFile));
@@ -131,8 +135,8 @@ export function replaceDirectory(
     if (!options.force && vanishing.length > before.length * MAX_VANISHING_SHARE)
       return { outcome: "shrunk", vanishing, before: before.length, users };
     if (sender && sender !== owner) await writeAtomically(ownerFile.path, ownerFile.file, `${sender}\n`, ref.path);
-    await beforeSaving?.(text);
-    await saveWithBackup(ref, text);
+    await beforeSaving?.(bytes);
+    await saveWithBackup(ref, bytes);
     return {
       outcome: "saved",
       isActive: await waitUntilActive(workspace, candidate.directoryDigest),

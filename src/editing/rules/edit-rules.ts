@@ -14,6 +14,8 @@ import { writeAtomically } from "../../support/files/atomic-file.js";
 import type { FileRef } from "../../support/files/files.js";
 import { withLock } from "../../support/files/lock.js";
 import { isError, type Problem, placeOfProblem, problemsOf } from "../../support/problems.js";
+import { inSlices } from "../../support/slices.js";
+import type { Steps } from "../../support/steps.js";
 import { unknownNames } from "../../workspace/load/name-check.js";
 import { unknownColumns } from "../../workspace/load/table-check.js";
 import type { CsvLayout } from "./rule-file.js";
@@ -34,24 +36,24 @@ export interface GridProblem extends Pick<Problem, "severity" | "message" | "col
 
 export type CsvRuleFile = RuleFile & { layout: CsvLayout };
 
-function parseTable(
+function* parseTable(
   table: RuleTable,
   file: string,
   { settings, names, tables }: Snapshot,
   notations?: Map<string, Notation>,
-): LoadedRules {
-  const { rules, problems } = parseRules(table, file, settings, notations);
+): Steps<LoadedRules> {
+  const { rules, problems } = yield* parseRules(table, file, settings, notations);
   return {
     rules,
     problems: [
       ...problems,
       // A problem in a look-up table has a line of that file, which is no row of the editor.
-      ...unknownColumns(rules, tables).map((problem) =>
+      ...(yield* unknownColumns(rules, tables)).map((problem) =>
         problem.file === file
           ? problem
           : { severity: problem.severity, file, message: `${placeOfProblem(problem)}: ${problem.message}` },
       ),
-      ...unknownNames({ ...settings, protected: [] }, [rules], names),
+      ...(yield* unknownNames({ ...settings, protected: [] }, [rules], names)),
     ],
   };
 }
@@ -65,8 +67,8 @@ async function parseText(
   try {
     const table = await readRuleTable({ file, texts: [text] }, current.table.kind, snapshot.settings.denyPrefix);
     const [before, notations] = [
-      detectColumnNotations(current.table, snapshot.settings),
-      detectColumnNotations(table, snapshot.settings),
+      await inSlices(detectColumnNotations(current.table, snapshot.settings)),
+      await inSlices(detectColumnNotations(table, snapshot.settings)),
     ];
     // A column's notation is inferred from its cells. If an edit changed the notation, an untouched cell like 1.500
     // would silently change its meaning. So the column counts as mixed, and ambiguous cells must be rewritten.
@@ -75,7 +77,7 @@ async function parseText(
       for (const kind of ["decimal", "order"] as const)
         if (old[kind] && old[kind] !== notation[kind]) notation[kind] = "mixed";
     }
-    return parseTable(table, file, snapshot, notations);
+    return await inSlices(parseTable(table, file, snapshot, notations));
   } catch (error) {
     return { rules: undefined, problems: problemsOf(error) };
   }
@@ -90,26 +92,35 @@ function toGridProblems(problems: readonly Problem[], lines: readonly number[]):
 }
 
 /** Returns the problems of the saved file. */
-export function checkFile({ table, lines }: RuleFile, { file }: FileRef, snapshot: Snapshot): GridProblem[] {
-  return toGridProblems(parseTable(table, file, snapshot).problems, lines.slice(1));
+export async function checkFile(
+  { table, lines }: RuleFile,
+  { file }: FileRef,
+  snapshot: Snapshot,
+): Promise<GridProblem[]> {
+  const { problems } = await inSlices(parseTable(table, file, snapshot));
+  return toGridProblems(problems, lines.slice(1));
 }
 
 /**
  * Returns the rules in the saved file, which may not be active yet. If the file has errors, returns the active rules.
  */
-export function rulesOfFile({ table }: RuleFile, { file }: FileRef, snapshot: Snapshot): DecisionTable {
-  const { rules, problems } = parseRules(table, file, snapshot.settings);
+export async function rulesOfFile({ table }: RuleFile, { file }: FileRef, snapshot: Snapshot): Promise<DecisionTable> {
+  const { rules, problems } = await inSlices(parseRules(table, file, snapshot.settings));
   return problems.some(isError) ? snapshot[table.kind] : rules;
 }
 
-/** Yields an error for each cell or column name with a character that the file's encoding does not support. */
-function* unencodableCells({ columns, rows }: RuleGrid, encoding: CsvLayout["encoding"]): Generator<GridProblem> {
+/** Returns an error for each cell or column name with a character that the file's encoding does not support. */
+function* unencodableCells({ columns, rows }: RuleGrid, encoding: CsvLayout["encoding"]): Steps<GridProblem[]> {
+  const problems: GridProblem[] = [];
   for (const [row, cells] of [columns, ...rows].entries()) {
     for (const [index, cell] of cells.entries()) {
       const message = encodingProblem(cell.normalize("NFC"), encoding);
-      if (message) yield { severity: "error", message, column: columns[index] ?? "", ...(row > 0 && { row: row - 1 }) };
+      if (message)
+        problems.push({ severity: "error", message, column: columns[index] ?? "", ...(row > 0 && { row: row - 1 }) });
     }
+    yield;
   }
+  return problems;
 }
 
 /** Parses an edited table as a reload would after saving. `rules` is undefined if there is an error. */
@@ -119,11 +130,12 @@ export async function checkGrid(
   ref: FileRef,
   snapshot: Snapshot,
 ): Promise<{ rules: DecisionTable | undefined; problems: GridProblem[] }> {
-  const { text, lines } = formatRules(grid, current.layout);
+  const { text, lines } = await formatRules(grid, current.layout);
   const { rules, problems: found } = await parseText(text, current, ref, snapshot);
   const problems = toGridProblems(found, lines);
   const { encoding } = current.layout;
-  if (encodingProblem(text, encoding)) for (const problem of unencodableCells(grid, encoding)) problems.push(problem);
+  if (encodingProblem(text, encoding))
+    for (const problem of await inSlices(unencodableCells(grid, encoding))) problems.push(problem);
   return { rules: problems.some(isError) ? undefined : rules, problems };
 }
 
@@ -138,7 +150,7 @@ export async function saveGrid(
   snapshot: Snapshot,
   beforeSaving?: (bytes: Uint8Array) => Promise<void> | undefined,
 ): Promise<{ version: string; backup: string } | undefined> {
-  const { text } = formatRules(grid, current.layout, true);
+  const { text } = await formatRules(grid, current.layout, true);
   // `checkGrid` saw the cells before their formulas were escaped. The escaping must not have made a cell invalid.
   const [problem] = (await parseText(text, current, ref, snapshot)).problems.filter(isError);
   if (problem) throw new Error(`The table cannot be written without a formula in it. ${problem.message}`);

@@ -5,6 +5,7 @@ import type { ValidRow } from "../../formats/row.js";
 import type { DecisionTableKind } from "../../rights/rules/decision-table.js";
 import { isHeading, type RuleTable, readRuleTable, warnAboutLayout } from "../../sources/rules/rule-table.js";
 import { Findings, LoadError, type Problem, refuse } from "../../support/problems.js";
+import { mapInSlices } from "../../support/slices.js";
 import {
   type CsvLayout,
   encodeRules,
@@ -28,8 +29,8 @@ const EXCEL_CSV: CsvLayout = {
 };
 
 /** Returns the bytes that saving would write. Throws a `LoadError` if the encoding does not support a character. */
-export function gridAsCsv(grid: RuleGrid, file: string, layout = EXCEL_CSV): Buffer {
-  const { text } = formatRules(grid, layout, true);
+export async function gridAsCsv(grid: RuleGrid, file: string, layout = EXCEL_CSV): Promise<Buffer> {
+  const { text } = await formatRules(grid, layout, true);
   const fault = encodingProblem(text, layout.encoding);
   return fault ? refuse(file, undefined, fault) : encodeRules(text, layout);
 }
@@ -104,7 +105,7 @@ export async function readGrid(
       ? columns.map((name) => (name === "Comment" ? (row.cells[0] ?? "") : ""))
       : columns.map((name) => cellText(row, header.columns.indexOf(name)));
   return {
-    grid: { columns, rows: validRows.map(cellsOf) },
+    grid: { columns, rows: await mapInSlices(validRows, cellsOf) },
     warnings: findings.all(),
   };
 }

@@ -18,6 +18,7 @@ import { readBytes } from "../../support/files/files.js";
 import { LIMITS } from "../../support/limits.js";
 import { refuse } from "../../support/problems.js";
 import { quote } from "../../support/quote.js";
+import { mapInSlices } from "../../support/slices.js";
 
 /** The rules or the restrictions as an editor sees them. */
 export interface RuleGrid {
@@ -102,7 +103,7 @@ export async function readRuleFile(
       header.delimiter === undefined ? undefined : detectLayout(bytes, ref.file, encoding, header, header.delimiter),
     lines: [header, ...rows].map(({ line }) => line),
     columns: namedIndexes.map((index) => header.columns[index] ?? ""),
-    rows: rows.map((row) =>
+    rows: await mapInSlices(rows, (row) =>
       row.fault === undefined
         ? namedIndexes.map((index) => row.cells[index] ?? "")
         : refuse(ref.file, row.line, row.fault),
@@ -121,11 +122,11 @@ function escapeFormula(cell: string, column: string): string {
 }
 
 /** Formats a grid as CSV in a file's layout. Also returns the line on which each row starts. */
-export function formatRules(
+export async function formatRules(
   { columns, rows }: RuleGrid,
   file: CsvLayout,
   escapesFormulas = false,
-): { text: string; lines: number[] } {
+): Promise<{ text: string; lines: number[] }> {
   const { delimiter, excelTextCells } = file;
   const formatCell = (cell: string) => {
     if (cell === "") return "";
@@ -141,7 +142,7 @@ export function formatRules(
   ];
   const countLineBreaks = (text = "") => text.split("\n").length - 1;
   let line = 1 + countLineBreaks(parts[0]);
-  const lines = rows.map((row) => {
+  const lines = await mapInSlices(rows, (row) => {
     const cells = columns.map((_, index) => (row[index] ?? "").replace(/\r\n?/g, "\n").trim().normalize("NFC"));
     parts.push(
       formatLine(escapesFormulas ? cells.map((cell, index) => escapeFormula(cell, columns[index] ?? "")) : cells),

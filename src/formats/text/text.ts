@@ -1,6 +1,7 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { BEING_WRITTEN } from "../../support/files/overwrite.js";
 import { refuse } from "../../support/problems.js";
+import { pause } from "../../support/slices.js";
 import type { CodePage } from "./code-page.js";
 import { decodeWith, guessCodePage } from "./code-page.js";
 
@@ -143,10 +144,24 @@ export function decodeText(bytes: Uint8Array, file: string, encoding?: CodePage)
   return text;
 }
 
+const PIECE_CHARS = 128 * 1024;
+
+/** Splits a text into pieces that are quick to work on. No cut falls inside a surrogate pair. */
+export function* piecesOf(text: string): Generator<string> {
+  for (let from = 0, to = 0; from < text.length; from = to) {
+    to = from + PIECE_CHARS;
+    if ((text.codePointAt(to - 1) ?? 0) > 0xffff) to++;
+    yield text.slice(from, to);
+  }
+}
+
 export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 export async function* decodeChunks(chunks: Chunks, file: string, encoding?: CodePage): AsyncGenerator<string> {
   const reader = new TextReader(file, encoding);
-  for await (const chunk of chunks) yield reader.read(chunk);
+  for await (const chunk of chunks) {
+    await pause();
+    yield reader.read(chunk);
+  }
   yield reader.read();
 }

@@ -2,6 +2,7 @@
 // can use the same class on the same data. A user is parsed only when someone asks for it.
 
 import { LIMITS } from "../../support/limits.js";
+import { atOnce, type Steps } from "../../support/steps.js";
 import { nameKey } from "../list/list.js";
 import { findValue, nextValue, packTable, type StringTable, valueAt } from "./string-table.js";
 
@@ -117,30 +118,40 @@ function packUser(user: User): string {
   return `${user.login}\t${isLocked(user) ? "L" : "-"}${user.absence ? "A" : "-"}${JSON.stringify(row)}`;
 }
 
-export function packDirectory(
+export function packDirectory(users: readonly User[], profiles: readonly Profile[]): PackedDirectory {
+  return atOnce(packDirectoryInSteps(users, profiles));
+}
+
+export function* packDirectoryInSteps(
   users: readonly User[],
   profiles: readonly Profile[],
   properties: Property[] = [],
-): PackedDirectory {
+): Steps<PackedDirectory> {
   const hasProperties = properties.length > 0 || [users, profiles].some((all) => all.some((one) => one.properties));
   const members = new Map<string, string[]>(profiles.map(({ name }) => [name, []]));
   const children = new Map<string, string[]>(profiles.map(({ name }) => [name, []]));
-  for (const user of users) for (const name of user.profiles) members.get(name)?.push(user.login);
+  for (const user of users) {
+    for (const name of user.profiles) members.get(name)?.push(user.login);
+    yield;
+  }
   for (const { name, parent } of profiles) if (parent !== null) children.get(parent)?.push(name);
   const packLists = (map: Map<string, string[]>) =>
     packTable([...map], ([name, all]) => [nameKey(name), all.join("\t")]);
   return {
     // Most look-ups only need the spelling of a login, which is found faster in a small table.
-    logins: packTable(users, ({ login }) => [nameKey(login), login]),
-    users: packTable(users, (user) => [nameKey(user.login), packUser(user)]),
-    aliases: packTable(
+    logins: yield* packTable(users, ({ login }) => [nameKey(login), login]),
+    users: yield* packTable(users, (user) => [nameKey(user.login), packUser(user)]),
+    aliases: yield* packTable(
       users.flatMap(({ aliases, login }) => aliases.map((alias) => [nameKey(alias), login] as const)),
       (entry) => entry,
     ),
-    profiles: packTable(profiles, (profile) => [nameKey(profile.name), `${profile.name}\t${JSON.stringify(profile)}`]),
-    members: packLists(members),
-    children: packLists(children),
-    general: packTable(hasProperties ? [properties] : [], (all) => ["properties", JSON.stringify(all)]),
+    profiles: yield* packTable(profiles, (profile) => [
+      nameKey(profile.name),
+      `${profile.name}\t${JSON.stringify(profile)}`,
+    ]),
+    members: yield* packLists(members),
+    children: yield* packLists(children),
+    general: yield* packTable(hasProperties ? [properties] : [], (all) => ["properties", JSON.stringify(all)]),
   };
 }
 

@@ -7,6 +7,8 @@
 //
 // The price is that values are text, which the caller must parse on each look-up, and that a table cannot be updated.
 
+import type { Steps } from "../../support/steps.js";
+
 export interface StringTable {
   /** One `key TAB value LF` line for each entry, in the order given. */
   lines: string;
@@ -29,10 +31,10 @@ export function hashOfKey(key: string): number {
 }
 
 /** Keys must be distinct, and must not contain a tab or a line feed. Values must not contain a line feed. */
-export function packTable<T>(
+export function* packTable<T>(
   items: readonly T[],
   entryOf: (item: T) => readonly [key: string, value: string],
-): StringTable {
+): Steps<StringTable> {
   // A power of two that leaves more than half of the slots free, so every search ends at a free slot.
   const size = 2 ** Math.ceil(Math.log2(items.length * 2 + 1));
   const slotChars = new Uint16Array(2 * size);
@@ -46,18 +48,21 @@ export function packTable<T>(
     offset += key.length + value.length + 2;
     return `${key}\t${value}\n`;
   };
-  const lines = joinInChunks(items.length, (from, to) => items.slice(from, to).map(addEntry).join(""));
+  const lines = yield* joinInChunks(items.length, (from, to) => items.slice(from, to).map(addEntry).join(""));
   return {
     lines,
-    slots: joinInChunks(slotChars.length, (from, to) => String.fromCharCode(...slotChars.subarray(from, to))),
+    slots: yield* joinInChunks(slotChars.length, (from, to) => String.fromCharCode(...slotChars.subarray(from, to))),
   };
 }
 
 /** Joins chunk by chunk, so that the many small strings of a large table can be freed along the way. */
-function joinInChunks(length: number, makeChunk: (from: number, to: number) => string): string {
-  return Array.from({ length: Math.ceil(length / CHUNK_LENGTH) }, (_, index) =>
-    makeChunk(index * CHUNK_LENGTH, (index + 1) * CHUNK_LENGTH),
-  ).join("");
+function* joinInChunks(length: number, makeChunk: (from: number, to: number) => string): Steps<string> {
+  const chunks: string[] = [];
+  for (let from = 0; from < length; from += CHUNK_LENGTH) {
+    chunks.push(makeChunk(from, from + CHUNK_LENGTH));
+    yield;
+  }
+  return chunks.join("");
 }
 
 /** Returns the offset in `lines` at which the key's value starts, or -1 if the table has no such key. */

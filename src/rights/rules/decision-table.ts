@@ -1,6 +1,7 @@
 // What the rules and the restrictions share: columns of conditions, rows that are found through an index, and cells with
 // names. They differ in what a row does with its names, and in how they treat a row that is in doubt.
 
+import { atOnce, type Steps } from "../../support/steps.js";
 import type { Table, Tables } from "../directory/look-up-table.js";
 import { fieldKey, nameKey } from "../list/list.js";
 import type { Calendar } from "../values/calendar.js";
@@ -49,15 +50,21 @@ function sharedField(document: Document, index: number, calendar: Calendar): Fie
 
 /** Either the rows that are evaluated once for a document, or the rows that are evaluated for each line item. */
 export class RowGroup<Row extends ConditionalRow> {
-  readonly #index: RuleIndex<Row>;
+  #index: RuleIndex<Row> | undefined;
 
-  constructor(readonly rows: readonly Row[]) {
-    this.#index = new RuleIndex(rows);
+  constructor(readonly rows: readonly Row[]) {}
+
+  *makeIndex(): Steps<RuleIndex<Row>> {
+    const index = new RuleIndex<Row>();
+    yield* index.add(this.rows);
+    this.#index = index;
+    return index;
   }
 
   /** Returns the rows that may apply today, in the order of the table. `isUnknown` columns could have any value. */
   candidates(fieldAt: FieldAt, today: string, isUnknown?: (column: number) => boolean): Row[] {
-    const found = this.#index.candidates(fieldAt, isUnknown).sort((a, b) => a.line - b.line);
+    const index = this.#index ?? atOnce(this.makeIndex());
+    const found = index.candidates(fieldAt, isUnknown).sort((a, b) => a.line - b.line);
     // The index may return a row twice. After sorting, the duplicates are next to each other.
     return found.filter((row, at) => row !== found[at - 1] && inForce(row, today));
   }
@@ -78,6 +85,13 @@ export abstract class DecisionTable<Row extends ConditionalRow = ConditionalRow>
     this.itemRows = new RowGroup(all.filter(({ isOfItems }) => isOfItems));
   }
 
+  /** Does the work that would otherwise be done at once when the table is first used. */
+  *prepare(): Steps {
+    yield* this.documentRows.makeIndex();
+    yield* this.itemRows.makeIndex();
+    this.#fields = yield* this.#findFields();
+  }
+
   /** Returns a row's cells that hold names, by the label of their column. */
   abstract nameCells(row: Row): [label: string, entries: GrantPart[][]][];
 
@@ -90,8 +104,17 @@ export abstract class DecisionTable<Row extends ConditionalRow = ConditionalRow>
 
   /** The document's fields that any row reads. */
   get fields(): readonly string[] {
-    this.#fields ??= [...new Set(this.all.flatMap((row) => this.fieldsOf(row)))];
+    this.#fields ??= atOnce(this.#findFields());
     return this.#fields;
+  }
+
+  *#findFields(): Steps<string[]> {
+    const fields = new Set<string>();
+    for (const row of this.all) {
+      for (const field of this.fieldsOf(row)) fields.add(field);
+      yield;
+    }
+    return [...fields];
   }
 
   /** Returns the document's fields that a row reads, in its conditions and in its names. */

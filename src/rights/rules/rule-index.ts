@@ -10,6 +10,7 @@
 // to index, such as a negated one. It may return a rule that does not apply, or the same rule twice. But it must never
 // leave out a rule that applies or is in doubt, so it has to follow every resemblance that condition.ts knows.
 
+import { atOnce, eachInSteps, type Steps } from "../../support/steps.js";
 import { isRoundedCode } from "../values/number.js";
 import type { CellReading, Condition, Range } from "./condition.js";
 import { type FieldAt, type Line, looseKeyOf, type Scale, type ValueKey } from "./field.js";
@@ -248,12 +249,17 @@ function collect<T>(node: Node<T>, search: Search<T>): void {
 export class RuleIndex<T extends { conditions: Condition[] }> {
   readonly #root = newNode<T>();
 
-  constructor(items: readonly T[]) {
+  constructor(items: readonly T[] = []) {
+    atOnce(this.add(items));
+  }
+
+  *add(items: readonly T[]): Steps {
     const intervalLists = new Set<Interval<T>[]>();
-    for (const item of items) this.#insert(item, intervalLists);
+    yield* eachInSteps(items, (item) => this.#insert(item, intervalLists));
     for (const intervals of intervalLists) {
       intervals.sort((a, b) => (a.min < b.min ? -1 : Number(a.min > b.min)));
       computeSubtreeMax(intervals, 0, intervals.length);
+      yield;
     }
   }
 

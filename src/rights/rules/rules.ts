@@ -147,9 +147,11 @@ export class Rules extends DecisionTable<Rule> {
   #findBlindRules(group: RowGroup<Rule>, layout: FieldLayout, names: Names): BlindRule[] {
     const known = this.#blindRules.get(layout);
     if (known) return known;
-    const canBeBlind = names.denyPrefix !== null || this.columns.some(({ misnamed }) => misnamed);
+    const hasMisnamed = this.columns.some(({ misnamed }) => misnamed);
+    const canBeBlind = names.denyPrefix !== null || hasMisnamed;
     const blind = (canBeBlind ? group.rows : []).flatMap((rule): BlindRule[] => {
       const grants = rule.grants.filter((parts) => isDenial(parts, names));
+      if (grants.length === 0 && !hasMisnamed) return [];
       const missing = this.missingFields({ ...rule, grants }, layout).find(
         (name) => !layout.isOptional(name) && (grants.length > 0 || this.#misnamed(name)),
       );

@@ -1,7 +1,9 @@
 import { isUtf8 } from "node:buffer";
 import { describeSyntaxError, findDuplicateKey } from "../../formats/json/json.js";
+import { parseLargeJson } from "../../formats/json/large-json.js";
 import { decodeText } from "../../formats/text/text.js";
 import { LoadError } from "../../support/problems.js";
+import { inSlices } from "../../support/slices.js";
 import { HttpError } from "./http-error.js";
 
 /** The readers' messages are written for files. "This file is empty" becomes "The body is empty". */
@@ -31,4 +33,9 @@ export function parseBody(bytes: Buffer): unknown {
   }
   const duplicateKey = findDuplicateKey(text, value);
   return duplicateKey ? refuseBody(duplicateKey) : value;
+}
+
+/** Like `parseBody`, but a large body is parsed in slices, unless it has a fault or an unusual encoding. */
+export async function parseLargeBody(bytes: Buffer): Promise<unknown> {
+  return (isPlainUtf8(bytes) && (await inSlices(parseLargeJson(bytes)))) || parseBody(bytes);
 }

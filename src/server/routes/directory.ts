@@ -70,7 +70,7 @@ export function directoryRoutes(app: FastifyInstance, { workspace, log, history 
       lines = await directoryLines(readParts(uploads, upload, part)).finally(() => uploads.remove(upload));
     }
 
-    const noteAuthor = (text: string) => history?.noteAuthor(request.author, text);
+    const noteAuthor = (bytes: Buffer) => history?.noteAuthor(request.author, bytes);
     const options = { force: query.force === "true", principal: query.principal, takeOver: query.takeOver === "true" };
     const result = await replaceDirectory(workspace, ref, lines, options, noteAuthor).catch(throwNotSaved);
     if (result.outcome === "broken") {

@@ -121,7 +121,11 @@ export function rulesRoutes(app: FastifyInstance, service: Service): void {
 
   app.post("/console/rules/review", ADMIN_ROUTE, async (request): Promise<RulesReview> => {
     const { opened, rules } = await parseProposedEdit(request);
-    const change = { old: rulesOfFile(opened.file, opened.ref, workspace.snapshot), next: rules, now: Date.now() };
+    const change = {
+      old: await rulesOfFile(opened.file, opened.ref, workspace.snapshot),
+      next: rules,
+      now: Date.now(),
+    };
     return withQueueRoom(service, request, MAX_AHEAD, async () => {
       const cases = await reviewCases(workspace, change);
       const documents = documentsForReview(request, service);
@@ -144,7 +148,7 @@ export function rulesRoutes(app: FastifyInstance, service: Service): void {
     const { format, ...edited } = parseInput(downloadSchema, request.body);
     const { ref, file } = await readCurrentFile(request);
     const bytes =
-      format === "csv" ? gridAsCsv(edited, ref.file, file.layout) : await gridAsWorkbook(edited, file.table.kind);
+      format === "csv" ? await gridAsCsv(edited, ref.file, file.layout) : await gridAsWorkbook(edited, file.table.kind);
     return { name: `${parse(ref.path).name}.${format}`, base64: bytes.toString("base64") };
   });
 

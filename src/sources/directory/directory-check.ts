@@ -1,4 +1,4 @@
-import { Directory, type Profile, packDirectory, type User } from "../../rights/directory/directory.js";
+import { Directory, type Profile, packDirectoryInSteps, type User } from "../../rights/directory/directory.js";
 import { isDenyEntry } from "../../rights/list/deny.js";
 import { nameKey } from "../../rights/list/list.js";
 import type { Calendar } from "../../rights/values/calendar.js";
@@ -8,6 +8,7 @@ import { LIMITS } from "../../support/limits.js";
 import type { Findings, Problem } from "../../support/problems.js";
 import { didYouMean, refuse } from "../../support/problems.js";
 import { quote } from "../../support/quote.js";
+import { eachInSteps, type Steps } from "../../support/steps.js";
 import type { Config } from "../config/config.js";
 import { parseDay } from "../written-day.js";
 import type { DirectoryCollector } from "./collector.js";
@@ -37,14 +38,15 @@ export function checkEntryLimit(count: number, list: string, file: string, line:
     );
 }
 
-function indexByName<T>(
+function* indexByName<T>(
   all: readonly Located<T>[],
   nameOf: (item: T) => string,
   what: string,
   findings: Findings,
-): Map<string, Located<T>> {
+): Steps<Map<string, Located<T>>> {
   const known = new Map<string, Located<T>>();
   for (const located of all) {
+    yield;
     const name = nameOf(located.item);
     const earlier = known.get(nameKey(name));
     if (!earlier) {
@@ -189,12 +191,12 @@ class UserLinker {
 }
 
 /** Reports names that would not mean on a list what they mean in the directory. */
-function checkNames(
+function* checkNames(
   users: Map<string, Located<User>>,
   profiles: Map<string, Located<Profile>>,
   denyPrefix: string | null,
   findings: Findings,
-): void {
+): Steps {
   for (const [key, { item }] of profiles) {
     const user = users.get(key);
     if (user)
@@ -205,6 +207,7 @@ function checkNames(
   }
   if (denyPrefix !== null) {
     for (const [key, { line }] of [...users, ...profiles]) {
+      yield;
       if (isDenyEntry(key, denyPrefix))
         findings.error(
           line,
@@ -219,23 +222,24 @@ function checkNames(
         `${quote(name)} is garbled by a wrong encoding, so no rule can grant or deny it by its real name. Export the file as UTF-8, or set "encoding" in the configuration.`,
       );
   };
-  for (const { item, line } of users.values()) checkEncoding(item.login, line);
-  for (const { item, line } of profiles.values()) checkEncoding(item.name, line);
+  yield* eachInSteps(users.values(), ({ item, line }) => checkEncoding(item.login, line));
+  yield* eachInSteps(profiles.values(), ({ item, line }) => checkEncoding(item.name, line));
 }
 
 /** Checks the references between users and profiles, gives each the directory's spelling, and packs the directory. */
-export function assembleDirectory(
+export function* assembleDirectory(
   collected: DirectoryCollector,
   { denyPrefix, calendar, ...settings }: DirectorySettings,
-): LoadedDirectory {
+): Steps<LoadedDirectory> {
   const { findings, lockDoubts } = collected;
   const notation = settings.notation ?? collected.hints.notation();
   const contradiction = collected.hints.contradiction("An absence", settings.notation);
   if (contradiction) findings.warn(contradiction.line, contradiction.message);
-  const users = indexByName(collected.users, ({ login }) => login, "login", findings);
-  const profiles = indexByName(collected.profiles, ({ name }) => name, "profile", findings);
+  const users = yield* indexByName(collected.users, ({ login }) => login, "login", findings);
+  const profiles = yield* indexByName(collected.profiles, ({ name }) => name, "profile", findings);
 
   for (const { item, line } of collected.aliases) {
+    yield;
     const user = users.get(nameKey(item.login))?.item;
     if (user) user.aliases = [...user.aliases, item.name];
     else
@@ -248,13 +252,14 @@ export function assembleDirectory(
   for (const user of users.values()) {
     linker.link(user);
     parseAbsence(user, calendar, notation, findings);
+    yield;
   }
   linkParents(profiles, findings);
-  checkNames(users, profiles, denyPrefix, findings);
+  yield* checkNames(users, profiles, denyPrefix, findings);
 
   const items = <T>(all: Map<string, Located<T>>) => Array.from(all.values(), ({ item }) => item);
   return {
-    directory: new Directory(packDirectory(items(users), items(profiles), collected.properties)),
+    directory: new Directory(yield* packDirectoryInSteps(items(users), items(profiles), collected.properties)),
     lockDoubts,
     problems: findings.all(),
   };

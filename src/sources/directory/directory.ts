@@ -5,6 +5,7 @@ import { JsonItemScanner, parseJsonItem } from "../../formats/json/json-items.js
 import { sniff, withEnd } from "../../formats/text/sniff.js";
 import { LIMITS } from "../../support/limits.js";
 import { Findings, refuse } from "../../support/problems.js";
+import { inSlices } from "../../support/slices.js";
 import { check, closedObject } from "../schema.js";
 import { DirectoryCollector, LISTS } from "./collector.js";
 import type { DirectorySettings } from "./directory-check.js";
@@ -42,7 +43,7 @@ export async function readDirectory(content: Content, settings: DirectorySetting
   const collector = new DirectoryCollector(new Findings(content.file, settings.strict));
   if ("rows" in content) await collectTable(content, collector, settings.calendar);
   else await collectText(content.texts, collector, settings);
-  return assembleDirectory(collector, settings);
+  return inSlices(assembleDirectory(collector, settings));
 }
 
 async function collectText(
@@ -62,7 +63,7 @@ async function collectText(
   await (isJson ? collectJson(all, collector) : collectTable({ file, texts: all }, collector, calendar));
 }
 
-export function directoryFromData(data: unknown, settings: DirectorySettings): LoadedDirectory {
+export function directoryFromData(data: unknown, settings: DirectorySettings): Promise<LoadedDirectory> {
   const collector = new DirectoryCollector(new Findings("directory"));
   const checked = check(directoryOutlineSchema, data, "The directory");
   if (checked.faults) {
@@ -70,5 +71,5 @@ export function directoryFromData(data: unknown, settings: DirectorySettings): L
   } else {
     for (const list of LISTS) for (const value of checked.data[list] ?? []) collector.add(list, value, undefined);
   }
-  return assembleDirectory(collector, settings);
+  return inSlices(assembleDirectory(collector, settings));
 }

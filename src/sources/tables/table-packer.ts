@@ -11,6 +11,7 @@ import { isRoundedCode, readNumber } from "../../rights/values/number.js";
 import { LIMITS, megabytes } from "../../support/limits.js";
 import { didYouMean, Findings, type Problem, refuse } from "../../support/problems.js";
 import { quote } from "../../support/quote.js";
+import { inSlices } from "../../support/slices.js";
 import type { Config, TableConfig } from "../config/config.js";
 import { typedValue, ValueFault } from "../documents/field-value.js";
 import { isName, NAME_RULE } from "../schema.js";
@@ -103,9 +104,9 @@ export class TablePacker {
       );
   }
 
-  done(): LoadedTable {
+  async done(): Promise<LoadedTable> {
     const { config, findings } = this;
-    const packed = packTable([...this.#rows], (entry) => entry);
+    const packed = await inSlices(packTable([...this.#rows.keys()], (key) => [key, this.#rows.get(key) as string]));
     const hasTextKeys = this.types[this.#keyIndex] === "text";
     const table = {
       name: config.name,

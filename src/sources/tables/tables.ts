@@ -9,6 +9,7 @@ import { EXACT_NOTATION } from "../../rights/values/notation.js";
 import { LIMITS, megabytes } from "../../support/limits.js";
 import { Findings, refuse } from "../../support/problems.js";
 import { quote } from "../../support/quote.js";
+import { mapInSlices } from "../../support/slices.js";
 import type { TableConfig } from "../config/config.js";
 import { recordsToRows } from "../records.js";
 import { isRecord } from "../schema.js";
@@ -70,29 +71,28 @@ async function fromRows(content: Content, config: TableConfig, settings: TableSe
 }
 
 /** Loads a table from a list of objects. `lineOf` returns the line of the row with a given index. */
-export function tableFromData(
+export async function tableFromData(
   data: unknown,
   config: TableConfig,
   settings: TableSettings,
   file = config.name,
   lineOf = (index: number) => index + 1,
-): LoadedTable {
+): Promise<LoadedTable> {
   const stray = Array.isArray(data) ? data.findIndex((row) => !isRecord(row)) : 0;
   if (!Array.isArray(data) || stray >= 0)
     refuse(file, lineOf(stray), `A table must be a list of objects, like [{ ${JSON.stringify(config.key)}: "4711" }].`);
-  const { columns, rows } = recordsToRows(
-    data.map((row) => Object.entries(row)),
-    (index, name) =>
-      refuse(file, lineOf(index), `The column ${quote(name)} appears twice; case does not count. Keep one.`),
+  const { columns, rows } = recordsToRows(await mapInSlices(data, (row) => Object.entries(row)), (index, name) =>
+    refuse(file, lineOf(index), `The column ${quote(name)} appears twice; case does not count. Keep one.`),
   );
   if (rows.length === 0) columns.push(...new Set([config.key, ...Object.keys(config.types)]));
   const packer = new TablePacker(config, settings, columns, { file, line: undefined });
-  for (const [index, row] of rows.entries())
+  await mapInSlices(rows, (row, index) =>
     packer.add(
       lineOf(index),
       columns.map((_, column) => row[column]),
       () => settings.notation,
-    );
+    ),
+  );
   return packer.done();
 }
 
@@ -116,7 +116,7 @@ async function fromJson(
     if (chars > LIMITS.tableChars)
       refuse(file, undefined, `The file is past the limit of ${megabytes(LIMITS.tableChars)}. Save the table as CSV.`);
   }
-  const loaded = tableFromData(rows, config, settings, file, (index) => lines[index] ?? 1);
+  const loaded = await tableFromData(rows, config, settings, file, (index) => lines[index] ?? 1);
   return { ...loaded, problems: [...findings.all(), ...loaded.problems] };
 }
 

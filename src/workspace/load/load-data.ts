@@ -1,18 +1,20 @@
-import { createHash } from "node:crypto";
+import { createHash, type Hash } from "node:crypto";
 import type { Content } from "../../formats/content.js";
 import { openContent } from "../../formats/content.js";
-import { decodeText } from "../../formats/text/text.js";
+import { decodeText, piecesOf } from "../../formats/text/text.js";
 import type { OtherCellReading } from "../../rights/rules/condition.js";
 import type { DecisionTableKind } from "../../rights/rules/decision-table.js";
 import type { Config, TableConfig } from "../../sources/config/config.js";
 import { directoryFromData, readDirectory } from "../../sources/directory/directory.js";
 import type { LoadedDirectory } from "../../sources/directory/directory-check.js";
-import { readRuleTable, ruleTableFromData } from "../../sources/rules/rule-table.js";
+import { type RuleTable, readRuleTable, ruleTableFromData } from "../../sources/rules/rule-table.js";
 import { type LoadedRules, parseRules } from "../../sources/rules/rules.js";
 import type { LoadedTable } from "../../sources/tables/table-packer.js";
 import { readLookUpTable, tableFromData } from "../../sources/tables/tables.js";
 import type { FileRef } from "../../support/files/files.js";
 import { readChunks } from "../../support/files/files.js";
+import { inSlices, mapInSlices } from "../../support/slices.js";
+import { eachInSteps, type Steps } from "../../support/steps.js";
 
 /** The directory, the rules, the restrictions or a table. A reload reuses a part whose fingerprint has not changed. */
 export interface Part<T> {
@@ -31,9 +33,16 @@ const IF_MISSING = {
   restrictions: 'Create it, or correct "restrictions" in the configuration.',
 };
 
-function digestOf(texts: Iterable<string>): string {
+function* hashTexts(hash: Hash, texts: readonly string[]): Steps {
+  for (const text of texts) {
+    yield* eachInSteps(piecesOf(text), (piece) => hash.update(piece));
+    hash.update("\0");
+  }
+}
+
+async function digestOf(texts: readonly string[]): Promise<string> {
   const hash = createHash("sha256");
-  for (const text of texts) hash.update(text).update("\0");
+  await inSlices(hashTexts(hash, texts));
   return hash.digest("hex");
 }
 
@@ -76,11 +85,11 @@ function contentOfText(text: string, file: string): Content {
 
 export async function loadDirectory(config: Config, earlier?: Part<LoadedDirectory>): Promise<Part<LoadedDirectory>> {
   const { directory: origin } = config;
-  const digested = (value: LoadedDirectory) => {
+  const digested = async (value: LoadedDirectory) => {
     const { users, profiles, general } = value.directory.packed;
     return {
       value,
-      digest: digestOf([users.lines, profiles.lines, general.lines, JSON.stringify([...value.lockDoubts])]),
+      digest: await digestOf([users.lines, profiles.lines, general.lines, JSON.stringify([...value.lockDoubts])]),
     };
   };
   if ("path" in origin) {
@@ -92,8 +101,8 @@ export async function loadDirectory(config: Config, earlier?: Part<LoadedDirecto
   const value =
     typeof data === "string"
       ? await readDirectory(contentOfText(data, "directory"), config)
-      : directoryFromData(data, config);
-  return { ...digested(value), fingerprint: "" };
+      : await directoryFromData(data, config);
+  return { ...(await digested(value)), fingerprint: "" };
 }
 
 export async function loadTable(
@@ -102,11 +111,12 @@ export async function loadTable(
   earlier?: Part<LoadedTable>,
 ): Promise<Part<LoadedTable>> {
   const { origin, name } = table;
-  const digested = (value: LoadedTable) => ({
+  const digested = async (value: LoadedTable) => ({
     value,
-    digest: digestOf([name, ...value.table.columns, value.table.packed.lines]),
+    digest: await digestOf([name, ...value.table.columns, value.table.packed.lines]),
   });
-  if ("data" in origin) return earlier ?? { ...digested(tableFromData(origin.data, table, config)), fingerprint: "" };
+  if ("data" in origin)
+    return earlier ?? { ...(await digested(await tableFromData(origin.data, table, config))), fingerprint: "" };
   const from = {
     ref: origin,
     ifMissing: `Create it, or correct "tables" in the configuration.`,
@@ -125,7 +135,12 @@ const NOT_IN_DIGEST = ["file", "at", "cell", "misnamed", "placeholders"];
  */
 const NOT_IN_DIGEST_OF_RULES = ["lookAlike", "rough", "triesLists"];
 
-function digestRules(value: LoadedRules): Omit<Part<LoadedRules>, "fingerprint"> {
+async function parseAndDigest(
+  table: RuleTable,
+  file: string,
+  config: Config,
+): Promise<Omit<Part<LoadedRules>, "fingerprint">> {
+  const value = await inSlices(parseRules(table, file, config));
   const { kind, columns, all } = value.rules;
   const hashed = (key: string, inner: unknown) => {
     if (NOT_IN_DIGEST.includes(key)) return undefined;
@@ -133,7 +148,10 @@ function digestRules(value: LoadedRules): Omit<Part<LoadedRules>, "fingerprint">
     if (key === "others") return (inner as OtherCellReading[]).filter(({ isNotInRevision }) => !isNotInRevision);
     return NOT_IN_DIGEST_OF_RULES.includes(key) ? undefined : inner;
   };
-  return { value, digest: digestOf([columns, ...all].map((part) => JSON.stringify(part, hashed))) };
+  return {
+    value,
+    digest: await digestOf(await mapInSlices([columns, ...all], (part) => JSON.stringify(part, hashed))),
+  };
 }
 
 /** Loads the rules or the restrictions. A table that the configuration does not name has no rows. */
@@ -146,7 +164,7 @@ export async function loadRules(
   if (origin && "path" in origin) {
     const overrides = config.tables.map(({ name, types }) => [name, types]);
     return readPart({ ref: origin, ifMissing: IF_MISSING[kind], config, overrides }, earlier, async (content) =>
-      digestRules(parseRules(await readRuleTable(content, kind, config.denyPrefix), origin.file, config)),
+      parseAndDigest(await readRuleTable(content, kind, config.denyPrefix), origin.file, config),
     );
   }
   if (origin && earlier) return earlier;
@@ -155,5 +173,5 @@ export async function loadRules(
     typeof data === "string"
       ? await readRuleTable(contentOfText(data, kind), kind, config.denyPrefix)
       : ruleTableFromData(data, kind);
-  return { ...digestRules(parseRules(table, kind, config)), fingerprint: "" };
+  return { ...(await parseAndDigest(table, kind, config)), fingerprint: "" };
 }

@@ -21,6 +21,7 @@ import type { LoadedTable } from "../../sources/tables/table-packer.js";
 import type { FileRef } from "../../support/files/files.js";
 import { followWorkingFolder } from "../../support/files/working-folder.js";
 import { isError, LoadError, type Problem, problemsOf, refuse } from "../../support/problems.js";
+import { inSlices } from "../../support/slices.js";
 import { readConfigAt } from "./bundle-folder.js";
 import { type ExitChoice, ExitFinder, type PackageCheck, placed, withSettings } from "./exit-groups.js";
 import { loadDirectory, loadRules, loadTable, type Part } from "./load-data.js";
@@ -131,7 +132,7 @@ export class Loader {
     const names = new Names(directory?.value.directory ?? new Directory(packDirectory([], [])), config.denyPrefix);
     problems.push(...(directory?.value.problems ?? []), ...ruleParts.flatMap(({ value }) => value.problems));
     const decisionTables = ruleParts.map(({ value }) => value.rules);
-    if (directory) problems.push(...unknownNames(config, decisionTables, names));
+    if (directory) problems.push(...(await inSlices(unknownNames(config, decisionTables, names))));
 
     const groups = found?.groups ?? [];
     // In a bundle's own folder, the directory is only test data.
@@ -144,7 +145,7 @@ export class Loader {
         config,
       ),
     );
-    problems.push(...decisionTables.flatMap((table) => unknownColumns(table, tables)));
+    for (const table of decisionTables) problems.push(...(await inSlices(unknownColumns(table, tables))));
 
     const compiled = groups.flatMap((group) => group.exits.map((exit) => ({ compiled: exit, group })));
     const sandbox =

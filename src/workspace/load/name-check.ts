@@ -8,6 +8,7 @@ import type { Config } from "../../sources/config/config.js";
 import type { FieldUses } from "../../sources/documents/field-names.js";
 import { Findings, type Problem } from "../../support/problems.js";
 import { quote } from "../../support/quote.js";
+import type { Steps } from "../../support/steps.js";
 
 /** Searching a large directory for a similar name takes a while, so only the first few unknown names get a suggestion. */
 const MAX_SUGGESTIONS = 10;
@@ -42,7 +43,7 @@ export function fieldUses({ fieldTypes, itemsField }: Config, tables: readonly D
 }
 
 /** Warns of names in the rules, the restrictions and `protected` that the directory lacks. They stay on the lists. */
-export function unknownNames(config: Config, tables: readonly DecisionTable[], names: Names): Problem[] {
+export function* unknownNames(config: Config, tables: readonly DecisionTable[], names: Names): Steps<Problem[]> {
   let known: string[] | undefined;
   let suggestions = 0;
   const check = (spelling: string, line: () => number | undefined, findings: Findings, column?: string) => {
@@ -61,9 +62,11 @@ export function unknownNames(config: Config, tables: readonly DecisionTable[], n
   for (const [index, name] of config.protected.entries())
     check(name, () => config.lineOf(["protected", index]), inConfig);
   const starts = new Set<string>();
-  const inTables = tables.flatMap((table) => {
+  const problems = inConfig.all();
+  for (const table of tables) {
     const findings = new Findings(table.all[0]?.file ?? "");
     for (const { line, label, parts } of table.nameEntries()) {
+      yield;
       const [name] = parts;
       if (typeof name !== "string") continue;
       if (parts.length === 1) check(name, () => line, findings, label);
@@ -78,7 +81,7 @@ export function unknownNames(config: Config, tables: readonly DecisionTable[], n
         );
       }
     }
-    return findings.all();
-  });
-  return [...inConfig.all(), ...inTables];
+    problems.push(...findings.all());
+  }
+  return problems;
 }

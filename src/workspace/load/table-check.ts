@@ -8,6 +8,7 @@ import { describeLostCell, type LoadedTable } from "../../sources/tables/table-p
 import { LIMITS } from "../../support/limits.js";
 import { didYouMean, Findings, type Problem, problemAt } from "../../support/problems.js";
 import { quote } from "../../support/quote.js";
+import type { Steps } from "../../support/steps.js";
 
 /** The customer's exits may read every table. A bundle may read a table that it asks for and the customer has accepted. */
 export function mayRead({ bundle }: ExitGroup, { name }: Pick<Table, "name">): boolean {
@@ -16,7 +17,7 @@ export function mayRead({ bundle }: ExitGroup, { name }: Pick<Table, "name">): b
 }
 
 /** An error for each look-up in the rules or the restrictions that names a column which its table lacks, or in which a cell shows an error. */
-export function unknownColumns(rules: DecisionTable, tables: Tables): Problem[] {
+export function* unknownColumns(rules: DecisionTable, tables: Tables): Steps<Problem[]> {
   const findings = new Findings(rules.all[0]?.file ?? "");
   const lostCells = new Map<object, Problem>();
   const check = ({ lookUp }: Placeholder, line: number, label: string) => {
@@ -37,8 +38,10 @@ export function unknownColumns(rules: DecisionTable, tables: Tables): Problem[] 
     const firstUse = lookUp && rules.all.find(({ conditions }) => conditions.some(({ column }) => column === index));
     if (firstUse) check(lookUp, firstUse.line, label);
   }
-  for (const { line, label, parts } of rules.nameEntries())
+  for (const { line, label, parts } of rules.nameEntries()) {
     for (const part of parts) if (typeof part !== "string") check(part, line, label);
+    yield;
+  }
   return [...findings.all(), ...lostCells.values()];
 }
 

@@ -1,4 +1,4 @@
-import { writeWorkbook } from "../../../formats/xlsx/write.js";
+import { EXCEL_LIMITS, writeWorkbook } from "../../../formats/xlsx/write.js";
 import { LINE_BREAK } from "../../../rights/list/list.js";
 import type { RightsFields } from "../../../rights/list/settings.js";
 import { RESULT_COLUMNS } from "../../../sources/documents/result-columns.js";
@@ -7,10 +7,9 @@ import { UsageError } from "../problems.js";
 import type { Format } from "./format.js";
 import { resultCells, resultHeader } from "./result-table.js";
 
-/** The library that writes the workbook needs all rows at once, at about 10 kB each. */
+/** All rows are held in memory, because the header depends on the longest one. */
 const MAX_DOCUMENTS = 100_000;
-/** This is Excel's limit for one cell. */
-const MAX_CELL_CHARS = 32_767;
+const MAX_CELL_CHARS = EXCEL_LIMITS.cellChars;
 
 /**
  * Splits JSON that is too long for one cell. Each cell is trimmed when it is read back, so white space is escaped.
