@@ -187,24 +187,36 @@ describe("the lock", () => {
     expect(existsSync(lock.path)).toBe(false);
   });
 
-  test.each([[[]], [["1@elsewhere"]]])(
-    "is cleared when left over with %j, where no rename replaces a folder",
-    async (holders) => {
-      const lock = lockIn(folderWith());
-      mkdirSync(lock.path);
-      for (const holder of holders) utimesSync(join(write(lock.path, { [holder]: "" }), holder), 1, 1);
-      intercept("renameSync", (real, from, to) => (existsSync(to) ? fail("EPERM") : real(from, to)));
-      expect(await withLock(lock, () => "done")).toBe("done");
-    },
-  );
+  /** Each look at the waiting process's own clock finds it a second later. Returns the seconds that have passed. */
+  function hurry(onTick = () => undefined) {
+    let seconds = 0;
+    const clock = vi.spyOn(performance, "now").mockImplementation(() => {
+      onTick(seconds);
+      return 1000 * seconds++;
+    });
+    onTestFinished(() => clock.mockRestore());
+    return () => seconds;
+  }
 
-  test("is what the message says to delete, if it is never freed", async () => {
+  test("is cleared when left over empty, where no rename replaces a folder", async () => {
+    const lock = lockIn(folderWith());
+    mkdirSync(lock.path);
+    intercept("renameSync", (real, from, to) => (existsSync(to) ? fail("EPERM") : real(from, to)));
+    expect(await withLock(lock, () => "done")).toBe("done");
+  });
+
+  test("of a dead holder on a machine whose clock is ahead is cleared after 20 seconds", async () => {
     const lock = lockIn(folderWith());
     utimesSync(join(write(lock.path, { "1@elsewhere": "" }), "1@elsewhere"), 2 ** 32, 2 ** 32);
-    vi.useFakeTimers({ toFake: ["Date"] });
-    onTestFinished(() => void vi.useRealTimers());
-    const waiting = withLock(lock, () => "done");
-    vi.setSystemTime(Date.now() + 60_000);
-    await expect(waiting).rejects.toThrow("delete the lock, which is the folder rules/.rights.csv.lock.");
+    expect(await withLock(lock, hurry())).toBeGreaterThan(20);
+  });
+
+  test("of a living holder on a machine whose clock is behind is kept, and the message names it", async () => {
+    const lock = lockIn(folderWith());
+    const holder = join(write(lock.path, { "1@elsewhere": "" }), "1@elsewhere");
+    hurry((seconds) => utimesSync(holder, seconds, seconds));
+    await expect(withLock(lock, () => "done")).rejects.toThrow(
+      "delete the lock, which is the folder rules/.rights.csv.lock.",
+    );
   });
 });

@@ -4,9 +4,23 @@
 // folder of its own to the lock's name. The rename fails as long as the lock contains a file. A stale lock is broken by
 // removing only the dead holder's file. So if two processes find the same stale lock, neither can remove the lock that
 // the other has just taken.
+//
+// A holder renews its file's time of change. A waiting process only watches whether that time changes, and never
+// compares it with its own clock, because the clocks of two machines can be far apart.
 
 import { randomBytes } from "node:crypto";
-import { mkdirSync, readdirSync, renameSync, rmdirSync, rmSync, statSync, utimes, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  fstatSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  utimes,
+  writeFileSync,
+} from "node:fs";
 import { hostname } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -22,7 +36,20 @@ const WAIT_MS = 30_000;
 
 const HOST = encodeURIComponent(hostname());
 
-function isStale(path: string, holder: string): boolean {
+/** For each holder, the last time of change that a waiting process saw, and when it first saw that on its own clock. */
+type Sightings = Map<string, { mtimeMs: number; since: number }>;
+
+/** The file is opened, because a network share may otherwise answer from its cache. */
+function timeOfChange(path: string): number {
+  const descriptor = openSync(path, "r");
+  try {
+    return fstatSync(descriptor).mtimeMs;
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function isStale(path: string, holder: string, sightings: Sightings): boolean {
   const [pid, host] = holder.split("@");
   try {
     // Signal 0 only checks whether the process exists.
@@ -31,20 +58,24 @@ function isStale(path: string, holder: string): boolean {
     // Any other error means that the process belongs to another user.
     if (codeOf(error) === "ESRCH") return true;
   }
-  return Date.now() - statSync(path).mtimeMs > STALE_MS;
+  const mtimeMs = timeOfChange(path);
+  const last = sightings.get(holder);
+  if (last?.mtimeMs === mtimeMs) return performance.now() - last.since > STALE_MS;
+  sightings.set(holder, { mtimeMs, since: performance.now() });
+  return false;
 }
 
 /** Removes the files of dead holders. Then removes the folder if it is empty, because Windows cannot rename over it. */
-function clearIfStale(lock: string): void {
+function clearIfStale(lock: string, sightings: Sightings): void {
   try {
-    for (const other of readdirSync(lock)) if (isStale(join(lock, other), other)) rmSync(join(lock, other));
+    for (const other of readdirSync(lock)) if (isStale(join(lock, other), other, sightings)) rmSync(join(lock, other));
     rmdirSync(lock);
   } catch {
     // Another process has the lock, or is clearing it too.
   }
 }
 
-function tryLock(lock: string, holder: string): boolean {
+function tryLock(lock: string, holder: string, sightings: Sightings): boolean {
   const ownFolder = `${lock}.${holder}`;
   mkdirSync(ownFolder, { recursive: true });
   writeFileSync(join(ownFolder, holder), `${Date.now()}`);
@@ -60,7 +91,7 @@ function tryLock(lock: string, holder: string): boolean {
       // A virus scanner has it open. The next try uses it again.
     }
   }
-  clearIfStale(lock);
+  clearIfStale(lock, sightings);
   return false;
 }
 
@@ -71,10 +102,11 @@ function tryLock(lock: string, holder: string): boolean {
 export async function withLock<T>({ path, file }: FileRef, work: () => T | Promise<T>): Promise<T> {
   const holder = `${process.pid}@${HOST}@${randomBytes(4).toString("hex")}`;
   const lockName = join(dirname(file), basename(path));
-  const deadline = Date.now() + WAIT_MS;
+  const deadline = performance.now() + WAIT_MS;
+  const sightings: Sightings = new Map();
   try {
-    while (!tryLock(path, holder)) {
-      if (Date.now() > deadline)
+    while (!tryLock(path, holder, sightings)) {
+      if (performance.now() > deadline)
         refuse(
           file,
           undefined,
@@ -97,6 +129,6 @@ export async function withLock<T>({ path, file }: FileRef, work: () => T | Promi
   } finally {
     clearInterval(renewal);
     await removeIfPossible(join(path, holder));
-    clearIfStale(path);
+    clearIfStale(path, sightings);
   }
 }
