@@ -15,11 +15,12 @@
 import type { Config } from "../sources/config/config.js";
 import { refuse } from "../support/problems.js";
 import type { Workspace } from "../workspace/workspace.js";
+import { toConnectionString } from "./postgres-url.js";
 import { Recorder } from "./record/recorder.js";
 import { StoreProcess } from "./store-process.js";
 
 /** Returns the store that the configuration names. It is opened at the first request. Throws a `LoadError`. */
-export function storeOf({ history, file, lineOf }: Config, mayCreate: boolean): StoreProcess {
+export function storeOf({ history, file, lineOf }: Config, isRecording: boolean): StoreProcess {
   if (!history)
     refuse(
       file,
@@ -27,16 +28,14 @@ export function storeOf({ history, file, lineOf }: Config, mayCreate: boolean): 
       'This workspace keeps no history. Add "history": { "store": "history.db" } to its configuration.',
     );
   const { store, url } = history;
-  if (url !== undefined && !/^postgres(ql)?:\/\//.test(url))
-    refuse("GACL_HISTORY_URL", undefined, "It must start with postgres://.");
-  if (url !== undefined) return new StoreProcess({ url }, "GACL_HISTORY_URL");
+  if (url !== undefined) return new StoreProcess({ url: toConnectionString(url), isRecording }, "GACL_HISTORY_URL");
   if (/^\w{2,}:\/\//.test(store.file))
     refuse(
       file,
       lineOf(["history", "store"]),
       '"store" is a file. Put the address of PostgreSQL into GACL_HISTORY_URL.',
     );
-  return new StoreProcess({ path: store.path, mayCreate }, store.file);
+  return new StoreProcess({ path: store.path, isRecording }, store.file);
 }
 
 /**

@@ -65,13 +65,14 @@ export interface FileChange {
   more: number;
 }
 
-/** A revision became active at the time `at`. */
+/** A revision became active at the time `at`. With `erased`, a document was erased then, and the revision stayed. */
 export interface RevisionChange {
   at: string;
   revision: string;
   /** Who saved the change. Null if the files were changed directly on the disk. */
   by: string | null;
   changes: FileChange[];
+  erased?: { decisions: number };
 }
 
 /** A user who could open a document. `via` has the list's entries that gave the access. */

@@ -5,7 +5,7 @@ import { runtimesIn } from "../../runtime/locate.js";
 import { packageRoot } from "../support/package.js";
 import { LoadError } from "../support/problems.js";
 import type { Database, StoreRefusal } from "./store/database/database.js";
-import type { Location, Operations, Reply, Request } from "./store/operations.js";
+import type { Extension, Location, Operations, Reply, Request } from "./store/operations.js";
 
 /** With a `code`, the store has refused a request. Without one, the store does not work. */
 export class HistoryError extends LoadError {
@@ -47,7 +47,7 @@ export class StoreProcess {
 
   /** `name` is what messages call the store. */
   constructor(
-    private readonly location: Location,
+    readonly location: Location,
     readonly name: string,
   ) {}
 
@@ -57,7 +57,8 @@ export class StoreProcess {
     ...values: ArgumentsOf<Name>
   ): Promise<Awaited<ReturnType<Operations[Name]>>> {
     const answer = this.#queue.then(async () => {
-      const reply = await this.#send({ location: this.location, name, values });
+      const timeoutMs = LONG_TIMEOUT_MS[name] ?? TIMEOUT_MS;
+      const reply = await this.#send({ location: this.location, name, values, timeoutMs });
       if ("value" in reply) return reply.value as never;
       const reason = reply.code ? reply.message : `The history does not work: ${reply.message.replace(/\.$/, "")}.`;
       throw new HistoryError(this.name, reason, reply.code as HistoryError["code"]);
@@ -91,9 +92,10 @@ export class StoreProcess {
     const child = this.#child?.connected ? this.#child : this.#start();
     this.#child = child;
     return new Promise((resolve) => {
+      let timer: NodeJS.Timeout | undefined;
       const settle = (reply: Reply) => {
         clearTimeout(timer);
-        child.off("message", settle).off("exit", onEnd).off("error", onEnd);
+        child.off("message", onMessage).off("exit", onEnd).off("error", onEnd);
         resolve(reply);
       };
       const killAndFail = (message: string) => {
@@ -102,9 +104,13 @@ export class StoreProcess {
         settle({ message, code: undefined });
       };
       const onEnd = () => killAndFail("its process has ended");
-      const ms = LONG_TIMEOUT_MS[request.name] ?? TIMEOUT_MS;
-      const timer = setTimeout(() => killAndFail(`it gave no answer in ${ms / 1000} s`), ms);
-      child.once("message", settle).once("exit", onEnd).once("error", onEnd);
+      const wait = ({ timeoutMs }: Extension) => {
+        clearTimeout(timer);
+        timer = setTimeout(() => killAndFail(`it gave no answer in ${timeoutMs / 1000} s`), timeoutMs);
+      };
+      const onMessage = (message: Reply | Extension) => ("timeoutMs" in message ? wait(message) : settle(message));
+      wait(request);
+      child.on("message", onMessage).once("exit", onEnd).once("error", onEnd);
       child.send(request);
     });
   }

@@ -9,7 +9,7 @@ import { quote } from "../support/quote.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { parseBody, parseLargeBody } from "./http/body.js";
 import { drain } from "./http/drain.js";
-import { HttpError } from "./http/http-error.js";
+import { HttpError, historyDown } from "./http/http-error.js";
 import { Queue } from "./http/queue.js";
 import { createAuthorizer, type Tokens } from "./http/tokens.js";
 import { Statistics } from "./monitoring/statistics.js";
@@ -54,11 +54,13 @@ export function createApp(
   const queue = new Queue(options.maxQueue);
   const service: Service = { workspace, queue, statistics: new Statistics(workspace, log), tokens, log, history };
   const sendError = async (thrown: FastifyError, request: FastifyRequest, reply: FastifyReply) => {
-    const { status, code, message, details } = asHttpError(thrown);
+    // While the store hangs, decisions fill the queue as they wait for it. The caller should learn the real cause.
+    const outage = thrown.code === "overloaded" && !queue.isClosing ? history?.lastError : undefined;
+    const { status, code, message, details } = outage ? historyDown() : asHttpError(thrown);
     if (status === 500) log.error({ route: request.routeOptions.url, stack: thrown.stack }, "A request failed");
     if (status === 401) reply.header("www-authenticate", "Bearer");
     if (status === 503) reply.header("retry-after", "1");
-    if (status === 503 && request.method === "POST") queue.refused++;
+    if (code === "overloaded" && request.method === "POST") queue.refused++;
     await drain(request.raw);
     // Fastify does not set the type for a route that has its own serializer.
     reply.type("application/json; charset=utf-8");

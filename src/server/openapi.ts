@@ -22,7 +22,10 @@ const HISTORY_ROUTES = {
     "The decisions on a document, oldest first",
     describePage("with decision, at, revision, ok, added and removed"),
   ],
-  changes: ["The changes of the workspace", describePage("with at, revision, by and changes")],
+  changes: [
+    "The changes of the workspace, and the erasures",
+    describePage("with at, revision, by and changes, and for an erasure with erased"),
+  ],
   decision: ["One decision", "Its at, now, revision, document and result."],
 } as const;
 

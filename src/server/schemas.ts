@@ -160,6 +160,9 @@ export const status = z.object({
       tables: z.optional(names),
     }),
   ),
+  history: z
+    .nullable(z.object({ ok: z.boolean(), error: z.nullable(z.string()) }))
+    .check(z.describe("Whether the history can store decisions, and why not. Null without a history.")),
   lastReloadError: z
     .nullable(
       z.object({

@@ -6,6 +6,8 @@ import { messageOf } from "../support/problems.js";
 import type { Workspace } from "../workspace/workspace.js";
 
 const RETRY_MS = 1000;
+/** An idle service makes a trial write this often, so that an outage shows before a caller runs into it. */
+const PROBE_MS = 5000;
 const PRUNE_MS = 24 * 3_600_000;
 
 /**
@@ -28,7 +30,9 @@ export async function startHistory(workspace: Workspace, log: Log): Promise<Reco
     recorder
       .prune(workspace.snapshot.settings.history?.keepDays)
       .catch((error: unknown) => log.warn({}, `The history was not pruned. ${messageOf(error)}`));
-  recorder.repeatUntilClosed(RETRY_MS, () => recorder.lastError && recorder.flush().catch(() => undefined));
+  const probe = () => recorder.flush().catch(() => undefined);
+  recorder.repeatUntilClosed(RETRY_MS, () => recorder.lastError && probe());
+  recorder.repeatUntilClosed(PROBE_MS, probe);
   recorder.repeatUntilClosed(PRUNE_MS, prune);
   void prune();
   return recorder;

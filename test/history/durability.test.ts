@@ -3,6 +3,7 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import * as fc from "fast-check";
+import pg from "pg";
 import { expect, test, vi } from "vitest";
 import { childrenOf } from "../support/cli.js";
 import { BRANDT, bill, historyIn, inEachStore, KELLER, postgres, withPostgres } from "../support/history.js";
@@ -95,6 +96,11 @@ async function expectDown({ call }) {
   for (const body of [bill("lost"), [bill("lost")]])
     expect(await call("/v1/rights", body)).toMatchObject({ status: 503, body: { error: { code: "history_down" } } });
   expect((await call("/v1/rights?dryRun=true", bill("dry"))).status).toBe(200);
+  const error = expect.stringContaining("The history does not work");
+  expect((await call("/v1/status")).body.history).toEqual({ ok: false, error });
+  expect((await call("/metrics")).body.split("\n")).toEqual(
+    expect.arrayContaining(["gacl_history_up 0", "gacl_overloaded_total 0"]),
+  );
 }
 
 withPostgres(() => {
@@ -109,6 +115,26 @@ withPostgres(() => {
     await works(service);
     await service.call("/v1/rights", bill("A"));
     expect((await service.call("/v1/history/who?id=A", undefined, KELLER)).body.items).toHaveLength(1);
+  });
+
+  test("an idle service notices a locked table, and leaves no connection behind", { timeout: 120_000 }, async () => {
+    const { serve, url, sql } = await historyIn("PostgreSQL");
+    const service = await serve();
+    const other = new pg.Client({ connectionString: url });
+    await other.connect();
+    try {
+      await other.query("begin; lock table gacl_decisions");
+      const error = async () => (await service.call("/v1/status")).body.history.error;
+      await vi.waitFor(async () => expect(await error()).toContain("lock timeout"), { timeout: 30_000, interval: 200 });
+      expect(service.output.stderr).toContain("lock timeout");
+      expect((await service.call("/v1/rights", bill("A"))).body.error.code).toBe("history_down");
+      const ours = () =>
+        sql("select 1 from pg_stat_activity where application_name = 'gacl-host' and datname = current_database()");
+      await expect.poll(async () => (await ours()).length).toBeLessThan(2);
+    } finally {
+      await other.end();
+    }
+    await works(service);
   });
 });
 
@@ -128,6 +154,8 @@ test.runIf(process.platform === "linux")(
     limit("unlimited");
     await works(service);
     expect((await service.call("/v1/rights", bill("B"))).status).toBe(200);
+    expect((await service.call("/v1/status")).body.history).toEqual({ ok: true, error: null });
+    expect((await service.call("/metrics")).body).toContain("gacl_history_up 1");
     expect((await lines("access", "Müller")).map(({ id }) => id)).toEqual(["A", "B"]);
   },
 );

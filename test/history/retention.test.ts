@@ -1,11 +1,12 @@
 import { copyFileSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { DatabaseSync } from "node:sqlite";
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { applyDelta, createDelta } from "../../src/history/store/delta.js";
 import { startGacl } from "../support/cli.js";
 import { write } from "../support/files.js";
-import { bill, historyIn, inEachStore } from "../support/history.js";
+import { bill, historyIn, inEachStore, KELLER } from "../support/history.js";
 
 const DAY_MS = 24 * 3_600_000;
 const daysAgo = (days) => new Date(Date.now() - days * DAY_MS).toISOString();
@@ -55,6 +56,9 @@ inEachStore((store) => {
       (await gacl("history", "secret-7", "--erase")).stderr + (await gacl("history", "secret-7")).stderr,
     ).toContain("No decision on");
     expect(await contents()).not.toMatch(/secret|private/);
+    const [{ revision }, erasure] = await lines("history");
+    expect(erasure).toEqual({ at: expect.any(String), revision, by: null, changes: [], erased: { decisions: 2 } });
+    expect(Date.now() - Date.parse(erasure.at)).toBeLessThan(DAY_MS);
     expect(await lines("access", "Müller")).toEqual([{ id: "B", via: ["AP_1000"] }]);
     for (const name of readdirSync(folder).filter((one) => one.startsWith("history.db")))
       expect(readFileSync(join(folder, name)).includes("secret-7")).toBe(false);
@@ -90,6 +94,34 @@ inEachStore((store) => {
     expect(await startGacl(folder, ["serve", "--port", "0"], { GACL_HISTORY_URL: url }).done).toMatchObject(refused);
     expect(await sql("select 1 from gacl_decisions")).toHaveLength(1);
   });
+});
+
+test("an erasure is no success while a reader keeps the data, and the same command finishes it", {
+  tags: ["slow"],
+}, async () => {
+  const { folder, service, gacl } = await historyIn("SQLite");
+  const { call } = await service();
+  await call("/v1/rights", bill("secret-7"));
+  const reader = new DatabaseSync(join(folder, "history.db"));
+  reader.exec("begin; select * from gacl_documents");
+  const blocked = await gacl("history", "secret-7", "--erase").finally(() => reader.close());
+  expect(blocked).toMatchObject({ status: 2, stdout: "", stderr: expect.stringContaining("not finished") });
+  expect(await gacl("history", "secret-7", "--erase")).toMatchObject({ status: 0 });
+  expect((await gacl("history", "secret-7", "--erase")).stderr).toContain("No decision on");
+  for (const name of ["history.db", "history.db-wal"])
+    expect(readFileSync(join(folder, name)).includes("secret-7")).toBe(false);
+
+  write(folder, { "rights.csv": "Principal;Grant\n1000;Management\n" });
+  const page = async (query) => (await call(`/v1/history/changes?${query}`, undefined, KELLER)).body;
+  await expect.poll(async () => (await page("")).items.length, { timeout: 20_000 }).toBe(3);
+  const newest = await page("newestFirst=true&limit=1");
+  const older = await page(`newestFirst=true&after=${newest.next}`);
+  expect([...newest.items, ...older.items].map(({ erased }) => erased)).toEqual([
+    undefined,
+    { decisions: 1 },
+    undefined,
+  ]);
+  expect((await gacl("history")).stdout).toContain("A document was erased, with 1 decision.");
 });
 
 test("a backup of a running service is a whole history, for its owner alone", async () => {

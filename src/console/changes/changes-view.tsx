@@ -60,7 +60,7 @@ function RestoreButton({ kind, revision, onRestore }: Omit<Props, "tables"> & { 
 }
 
 function ChangeCard({
-  change: { at, revision, by, changes },
+  change: { at, revision, by, changes, erased },
   isInUse,
   isFirst,
   tables,
@@ -68,6 +68,13 @@ function ChangeCard({
 }: Omit<Props, "revision"> & { change: RevisionChange; isInUse: boolean; isFirst: boolean }) {
   const t = useTexts();
   const clock = useClock();
+  if (erased)
+    return (
+      <article class="card change">
+        <h2>{clock.format(at)}</h2>
+        <p>{t.history.erased(erased.decisions)}</p>
+      </article>
+    );
   // The first revision of a history lists its files, but no rows.
   const isStart = isFirst && changes.every(({ change, added }) => change === "added" && added.length === 0);
   const author = by === null ? t.history.inFiles : by === "sync" ? t.history.bySync : t.history.by(by);
@@ -144,7 +151,7 @@ export function ChangesView({ revision, tables, onRestore }: Props) {
         <ChangeCard
           key={change.at + change.revision}
           change={change}
-          isInUse={index === 0 && change.revision === revision}
+          isInUse={change === items.find(({ erased }) => !erased) && change.revision === revision}
           isFirst={next === null && index === items.length - 1}
           tables={tables}
           onRestore={onRestore}

@@ -37,12 +37,12 @@ function formatChangedLines(changes: readonly FileChange[], kind: "added" | "rem
 
 export const CHANGE_COLUMNS: Columns<RevisionChange> = {
   header: ["At", "Revision", "By", "Files", "Added", "Removed"],
-  cells: ({ at, revision, by, changes }) => [
+  cells: ({ at, revision, by, changes, erased }) => [
     at,
     revision,
     by ?? "",
     joinCell(changes.map(({ file }) => file)),
     formatChangedLines(changes, "added"),
-    formatChangedLines(changes, "removed"),
+    erased ? `Erased decisions: ${erased.decisions}` : formatChangedLines(changes, "removed"),
   ],
 };

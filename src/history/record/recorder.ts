@@ -1,6 +1,6 @@
 import { hashOf } from "../../exits/discover/source-tree.js";
 import type { Outcome } from "../../pipeline/build-stream.js";
-import type { BuildTrace } from "../../pipeline/build-trace.js";
+import { type BuildTrace, failed } from "../../pipeline/build-trace.js";
 import type { Snapshot } from "../../pipeline/snapshot.js";
 import { filesAmong } from "../../sources/config/config.js";
 import type { NewDecision, RecordingOptions } from "../records.js";
@@ -11,7 +11,8 @@ import { collectRevisionFiles } from "./revision-files.js";
 interface PendingDecision {
   decision: NewDecision;
   snapshot: Snapshot;
-  resolve(id: string): void;
+  /** Takes the id of the decision, or the reason why the store has rejected it. */
+  resolve(answer: string | HistoryError): void;
   reject(error: Error): void;
 }
 
@@ -58,10 +59,13 @@ export class Recorder {
     return this.store.ask("noteAuthor", hashOf(bytes), author);
   }
 
-  /** Records a build. Once it is on the disk, returns the trace with the decision's id. Throws a `HistoryError`. */
+  /**
+   * Records a build. Once it is on the disk, returns the trace with the decision's id. If the store rejects only this
+   * decision, the document fails. Throws a `HistoryError` if the store is down.
+   */
   async record(outcome: Outcome, options: RecordingOptions): Promise<BuildTrace> {
     const { trace } = outcome;
-    const decision = await new Promise<string>((resolve, reject) => {
+    const decision = await new Promise<string | HistoryError>((resolve, reject) => {
       this.#pendingDecisions.push({
         decision: toNewDecision(outcome, options),
         snapshot: trace.snapshot,
@@ -70,7 +74,11 @@ export class Recorder {
       });
       this.#startWriting();
     });
-    return { ...trace, result: { ...trace.result, decision } };
+    if (typeof decision === "string") return { ...trace, result: { ...trace.result, decision } };
+    return {
+      ...trace,
+      result: failed(trace.snapshot, trace.result.id, { code: "internal", message: decision.reason }),
+    };
   }
 
   /**
@@ -128,10 +136,9 @@ export class Recorder {
     do {
       const batch = this.#takeBatch();
       try {
-        const ids = await this.#write(batch);
+        await this.#writeOrSplit(batch);
         this.#setError(undefined);
         if (batch.length > 0) this.#indexTimer ??= setTimeout(() => this.#updateIndex(), INDEX_AFTER_MS).unref();
-        for (const [index, { resolve }] of batch.entries()) resolve(ids[index] as string);
       } catch (error) {
         this.#setError(error as Error);
         // The decisions behind a failed batch are rejected too. Otherwise each batch would wait for the same failure.
@@ -155,6 +162,19 @@ export class Recorder {
   #setError(error: Error | undefined): void {
     if (error?.message !== this.lastError?.message) this.onErrorChange(error);
     this.lastError = error;
+  }
+
+  /** Writes a batch and answers its callers. A batch that the store rejects is halved, until the culprit is alone. */
+  async #writeOrSplit(batch: readonly PendingDecision[]): Promise<void> {
+    try {
+      const ids = await this.#write(batch);
+      for (const [index, { resolve }] of batch.entries()) resolve(ids[index] as string);
+    } catch (error) {
+      if (!(error instanceof HistoryError && error.code === "unstorable")) throw error;
+      if (batch.length === 1) return batch[0]?.resolve(error);
+      await this.#writeOrSplit(batch.slice(0, batch.length >> 1));
+      await this.#writeOrSplit(batch.slice(batch.length >> 1));
+    }
   }
 
   /** Writes the pending changes and then the batch. Returns the ids of the decisions. */

@@ -1,7 +1,8 @@
 import { hash as digest } from "node:crypto";
 import { deflateRawSync } from "node:zlib";
+import { messageOf } from "../../support/problems.js";
 import type { NewDecision } from "../records.js";
-import { type Database, queryByKeys, type Value } from "./database/database.js";
+import { type Database, queryByKeys, StoreRefusal, type Value } from "./database/database.js";
 import { getMeta, setMeta } from "./database/schema.js";
 import { noteUnindexed } from "./grants.js";
 import { toStorable } from "./keys.js";
@@ -26,7 +27,7 @@ const DEFLATE_OPTIONS = { level: 1, memLevel: 4, windowBits: 12, chunkSize: 2048
  * Stores decisions in order, and returns their ids. A decision with the same state as the document's previous one adds
  * only a short row. All rows are collected in memory first, so that each table gets one insert.
  */
-export async function addDecisions(database: Database, decisions: readonly NewDecision[]): Promise<string[]> {
+async function insertDecisions(database: Database, decisions: readonly NewDecision[]): Promise<string[]> {
   const revisions = new Map<string, number>();
   for (const { revision } of decisions)
     if (!revisions.has(revision)) revisions.set(revision, (await requireRevision(database, revision)).id);
@@ -41,7 +42,7 @@ export async function addDecisions(database: Database, decisions: readonly NewDe
   const changed = new Set<DocumentRow>();
   const clock = Date.now();
 
-  const ids = decisions.map(({ revision, now, skipIfUnchanged, state, list: givenList }, index) => {
+  const ids = decisions.map(({ revision, now, skipIfUnchanged, state, list }, index) => {
     const name = names[index] as string;
     const document = documents.get(name) ?? {
       id: ++lastDocument,
@@ -61,13 +62,12 @@ export async function addDecisions(database: Database, decisions: readonly NewDe
     // A clock can be set back, and replicas' clocks differ. A document's decisions must still be in the order of time.
     const at = Math.max(clock, document.at);
     document.at = at;
-    document.failed = givenList === null ? 1 : 0;
+    document.failed = list === null ? 1 : 0;
     if (hash !== document.hash) {
       Object.assign(document, { hash, state: ++lastState });
       rows.states.push([lastState, document.id, deflateRawSync(state, DEFLATE_OPTIONS)]);
     }
     rows.decisions.push([document.state, number, at, revisions.get(revision) as number, now - at]);
-    const list = givenList?.toWellFormed() ?? null;
     if (list !== null && list !== document.list) {
       rows.lists.push([document.id, number, at, list]);
       document.list = list;
@@ -98,4 +98,19 @@ export async function addDecisions(database: Database, decisions: readonly NewDe
     await noteUnindexed(database, lastState - rows.states.length + 1);
   }
   return ids;
+}
+
+/** Stores all decisions or none. The refusal `unstorable` means that the database works, but rejects one of them. */
+export function addDecisions(database: Database, decisions: readonly NewDecision[]): Promise<string[]> {
+  return insertDecisions(database, decisions).catch((error: unknown) => {
+    if (!database.isAboutValues(error)) throw error;
+    throw new StoreRefusal("unstorable", `The history cannot store this decision: ${messageOf(error)}.`);
+  });
+}
+
+/** Fails if decisions could not be stored now, for example because the disk is full or one of their tables is locked. */
+export async function tryWriting(database: Database): Promise<void> {
+  for (const table of ["gacl_documents", "gacl_states", "gacl_decisions", "gacl_lists"])
+    await database.all(`insert into ${table} select * from ${table} where 1 = 0`);
+  await setMeta(database, ["lastTried", Date.now()]);
 }

@@ -29,8 +29,12 @@ function toDecision({ state, number, at, ahead, revision, body }: DecisionRow): 
   };
 }
 
+export async function findDocument(database: Database, id: string): Promise<DocumentRow | undefined> {
+  return (await database.all<DocumentRow>("select * from gacl_documents where name = ?", toStorable(id.trim())))[0];
+}
+
 export async function requireDocument(database: Database, id: string): Promise<DocumentRow> {
-  const [row] = await database.all<DocumentRow>("select * from gacl_documents where name = ?", toStorable(id.trim()));
+  const row = await findDocument(database, id);
   if (row) return row;
   throw new StoreRefusal(
     "unknown_document",

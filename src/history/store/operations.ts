@@ -1,10 +1,9 @@
 import { access, who } from "./access.js";
-import { addDecisions } from "./add-decisions.js";
+import { addDecisions, tryWriting } from "./add-decisions.js";
 import type { Database } from "./database/database.js";
-import { setMeta } from "./database/schema.js";
 import { decision, decisionsOn, latestStates } from "./decisions.js";
 import { indexLists } from "./grants.js";
-import { erase, pruneDocuments, pruneRevisions } from "./removal.js";
+import { erase, pruneDocuments, pruneRevisions, scrub } from "./removal.js";
 import { addChange, addRevision, changes, filesOf, noteAuthor } from "./revisions.js";
 
 /** Every operation that the host can request, grouped by the kind of transaction that it runs in. */
@@ -18,11 +17,11 @@ export const OPERATIONS = {
     erase,
     pruneDocuments,
     pruneRevisions,
-    tryWriting: (database: Database) => setMeta(database, ["lastTried", Date.now()]),
+    tryWriting,
   },
   read: { who, access, decision, decisionsOn, changes, filesOf, latestStates },
   withoutTransaction: {
-    scrub: (database: Database) => database.scrub(),
+    scrub,
     backUp: (database: Database, path: string) => database.backUp(path),
   },
 };
@@ -31,13 +30,18 @@ export type Operations = (typeof OPERATIONS)["write"] &
   (typeof OPERATIONS)["read"] &
   (typeof OPERATIONS)["withoutTransaction"];
 
-/** A SQLite file, or the URL of PostgreSQL. */
-export type Location = { path: string; mayCreate: boolean } | { url: string };
+/** A SQLite file, or the URL of PostgreSQL. Only a process that records may make the store. */
+export type Location = ({ path: string } | { url: string }) & { isRecording: boolean };
 
 export interface Request {
   location: Location;
   name: keyof Operations;
   values: unknown[];
+  /** How long the host waits for the reply. */
+  timeoutMs: number;
 }
+
+/** Asks the host to wait this long from now on, in place of the request's time. */
+export type Extension = Pick<Request, "timeoutMs">;
 
 export type Reply = { value: unknown } | { message: string; code: string | undefined };

@@ -1,11 +1,13 @@
 import { type Database, queryByKeys } from "./database/database.js";
 import { getMeta, OPEN_END, setMeta } from "./database/schema.js";
-import { requireDocument } from "./decisions.js";
+import { findDocument, requireDocument } from "./decisions.js";
 import { indexLists } from "./grants.js";
 import { keysOn } from "./keys.js";
-import type { FileEntry } from "./revisions.js";
+import { addErasure, type FileEntry } from "./revisions.js";
 
 const DOCUMENTS_PER_BATCH = 200;
+/** The keys in `gacl_meta` for the ids of the last erasure, and of the last one whose traces are gone from the disk. */
+const [LAST_ERASURE, LAST_SCRUBBED] = ["erasure", "scrubbedErasure"];
 
 /** Runs before anything is deleted, because the index is built from the rows that are about to be deleted. */
 async function indexAll(database: Database): Promise<void> {
@@ -29,8 +31,13 @@ async function dropLists(database: Database, document: number, number: number, u
   );
 }
 
-/** Deletes everything about one document. Returns the number of deleted decisions. */
+/**
+ * Deletes everything about one document, and records that. Returns the number of deleted decisions. `scrub` must follow.
+ * Until that has succeeded, an unknown id is no error and gives 0, so that the same command can finish the erasure.
+ */
 export async function erase(database: Database, id: string): Promise<number> {
+  const isUnfinished = (await getMeta(database, LAST_ERASURE)) > (await getMeta(database, LAST_SCRUBBED));
+  if (isUnfinished && !(await findDocument(database, id))) return 0;
   const { id: document, decisions } = await requireDocument(database, id);
   await indexAll(database);
   await dropLists(database, document, decisions + 1, OPEN_END);
@@ -40,7 +47,16 @@ export async function erase(database: Database, id: string): Promise<number> {
   );
   await database.all("delete from gacl_states where document = ?", document);
   await database.all("delete from gacl_documents where id = ?", document);
+  await setMeta(database, [LAST_ERASURE, await addErasure(database, deleted.length)]);
   return deleted.length;
+}
+
+/** Removes the traces of all erasures so far from the disk. Returns false if a reader still holds on to them. */
+export async function scrub(database: Database): Promise<boolean> {
+  const erasure = await getMeta(database, LAST_ERASURE);
+  if (!(await database.scrub())) return false;
+  await setMeta(database, [LAST_SCRUBBED, erasure]);
+  return true;
 }
 
 /**

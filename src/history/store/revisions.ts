@@ -14,6 +14,11 @@ async function nextId(database: Database, table: string): Promise<number> {
   return ((await database.all<{ id: number | null }>(`select max(id) as id from ${table}`))[0]?.id ?? 0) + 1;
 }
 
+/** Changes and erasures are numbered together, because they are listed together. */
+async function nextChangeId(database: Database): Promise<number> {
+  return Math.max(await nextId(database, "gacl_changes"), await nextId(database, "gacl_erasures"));
+}
+
 /** Returns the latest change up to the time `at`, with the files of its revision. */
 export async function changeAt(database: Database, at: number) {
   const [row] = await database.all<{ at: number; revision: string; files: string }>(
@@ -206,28 +211,47 @@ export async function addChange(
   if (last?.revision === revision) return;
   const changes = JSON.stringify(await diffFiles(database, last?.files ?? [], files));
   const author = [...new Set(matchingSaves.map((save) => save.author))].join(", ");
-  const row = [await nextId(database, "gacl_changes"), Math.max(at, last?.at ?? 0), id, author, changes];
+  const row = [await nextChangeId(database), Math.max(at, last?.at ?? 0), id, author, changes];
   await database.insert("gacl_changes", "id, at, revision, author, changes", [row]);
 }
 
+/** Records that a document with so many decisions was erased just now. Returns the id of that record. */
+export async function addErasure(database: Database, decisions: number): Promise<number> {
+  const id = await nextChangeId(database);
+  const revision = (await changeAt(database, Number.MAX_SAFE_INTEGER))?.revision ?? "";
+  await database.insert("gacl_erasures", "id, at, revision, decisions", [[id, Date.now(), revision, decisions]]);
+  return id;
+}
+
+/** Returns the changes and the erasures. */
 export async function changes(
   database: Database,
   after: number,
   limit: number,
   isNewestFirst: boolean,
 ): Promise<Page<RevisionChange>> {
-  const rows = await database.all<{ id: number; at: number; revision: string; author: string; changes: string }>(
-    `select c.id, c.at, r.revision, c.author, c.changes from gacl_changes c join gacl_revisions r on r.id = c.revision
+  const rows = await database.all<{
+    id: number;
+    at: number;
+    revision: string;
+    author: string;
+    changes: string;
+    erased: number;
+  }>(
+    `select * from (
+        select c.id, c.at, r.revision, c.author, c.changes, 0 as erased from gacl_changes c join gacl_revisions r on r.id = c.revision
+        union all select id, at, revision, '', '[]', decisions from gacl_erasures) c
       where ${isNewestFirst ? "c.id < ? order by c.id desc" : "c.id > ? order by c.id"} limit ?`,
     isNewestFirst && after === 0 ? 2 ** 31 - 1 : after,
     limit + 1,
   );
   return {
-    items: rows.slice(0, limit).map(({ at, revision, author, changes }) => ({
+    items: rows.slice(0, limit).map(({ at, revision, author, changes, erased }) => ({
       at: new Date(at).toISOString(),
       revision,
       by: author || null,
       changes: JSON.parse(changes),
+      ...(erased > 0 && { erased: { decisions: erased } }),
     })),
     next: rows.length > limit ? (rows[limit - 1]?.id ?? null) : null,
   };

@@ -30,3 +30,8 @@ export function parseInput<Schema extends z.ZodMiniType>(
       .join(" "),
   );
 }
+
+/** It does not name the cause, because `/readyz` needs no token. */
+export function historyDown(): HttpError {
+  return new HttpError(503, "history_down", "The history does not work, so decisions get 503. The log says why.");
+}

@@ -8,7 +8,7 @@ const MAX_BYTES = 128 * 1024 * 1024;
  */
 export class Queue {
   documents = 0;
-  /** The number of POST requests that got 503, for any reason. */
+  /** The number of POST requests that were refused as `overloaded`. */
   refused = 0;
   isClosing = false;
   #bytes = 0;

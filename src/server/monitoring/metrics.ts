@@ -1,7 +1,6 @@
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
-import type { Workspace } from "../../workspace/workspace.js";
-import type { Queue } from "../http/queue.js";
-import type { ExitStatistics, Statistics } from "./statistics.js";
+import type { Service } from "../service.js";
+import type { ExitStatistics } from "./statistics.js";
 
 type Sample = [labels: Record<string, string>, value: number];
 
@@ -9,7 +8,7 @@ type Sample = [labels: Record<string, string>, value: number];
  * Creates the Prometheus metrics. Counters and gauges are copied from the statistics only when they are scraped, so the
  * only extra work for a request is the histogram.
  */
-export function createMetrics(workspace: Workspace, statistics: Statistics, queue: Queue): Registry {
+export function createMetrics({ workspace, statistics, queue, history }: Service): Registry {
   const registry = new Registry();
   const define = (
     Kind: typeof Counter | typeof Gauge,
@@ -64,7 +63,7 @@ export function createMetrics(workspace: Workspace, statistics: Statistics, queu
   define(Counter, "reloads_total", "Reloads, by ok or error.", ["outcome"], () =>
     samplesBy("outcome", statistics.reloads),
   );
-  define(Counter, "overloaded_total", "Requests refused with 503.", [], () => [[{}, queue.refused]]);
+  define(Counter, "overloaded_total", "Requests refused as overloaded.", [], () => [[{}, queue.refused]]);
   define(Counter, "log_lines_lost_total", "Log lines that could not be written.", [], () => [
     [{}, statistics.log.lostLines?.() ?? 0],
   ]);
@@ -72,6 +71,10 @@ export function createMetrics(workspace: Workspace, statistics: Statistics, queu
   define(Gauge, "reload_failing", "1 while the files do not load, and the last good revision stays active.", [], () => [
     [{}, Number(workspace.loadError !== undefined)],
   ]);
+  if (history)
+    define(Gauge, "history_up", "1 while the history can store decisions, and 0 while it cannot.", [], () => [
+      [{}, Number(history.lastError === undefined)],
+    ]);
   const buckets = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.25, 1, 2.5];
   const durations = new Histogram({
     name: "gacl_decision_seconds",

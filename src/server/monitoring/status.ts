@@ -24,7 +24,7 @@ function clockOf(calendar: Calendar): ServiceStatus["clock"] {
   return { now: new Date(now).toISOString(), timeZone: calendar.timeZone, offsets };
 }
 
-export function statusOf({ workspace, statistics }: Service): ServiceStatus {
+export function statusOf({ workspace, statistics, history }: Service): ServiceStatus {
   const { snapshot, loadError } = workspace;
   const { rules, restrictions, settings } = snapshot;
   const bundles = [...new Set(snapshot.exits.flatMap(({ group }) => group.bundle ?? []))];
@@ -42,6 +42,7 @@ export function statusOf({ workspace, statistics }: Service): ServiceStatus {
     attributes: findAttributeNames(snapshot),
     exits: snapshot.exits.map(({ name, hooks }) => ({ name, hooks })),
     bundles: bundles.map(bundleStatus),
+    history: history ? { ok: !history.lastError, error: history.lastError?.message ?? null } : null,
     lastReloadError: loadError
       ? {
           message: loadError.message,

@@ -11,7 +11,7 @@ import type { DocumentRecord } from "../../sources/documents/document-record.js"
 import { check, isRecord } from "../../sources/schema.js";
 import { LIMITS } from "../../support/limits.js";
 import { batchedTurns } from "../http/batched-turns.js";
-import { HttpError, parseInput } from "../http/http-error.js";
+import { HttpError, historyDown, parseInput } from "../http/http-error.js";
 import { createMetrics } from "../monitoring/metrics.js";
 import { statusOf } from "../monitoring/status.js";
 import { openApi } from "../openapi.js";
@@ -157,13 +157,12 @@ export function apiRoutes(app: FastifyInstance, service: Service): void {
   });
 
   app.get("/v1/status", () => statusOf(service));
-  const metrics = createMetrics(workspace, statistics, queue);
+  const metrics = createMetrics(service);
   app.get("/metrics", async (_, reply) => reply.type(metrics.contentType).send(await metrics.metrics()));
   app.get("/healthz", OPEN_ROUTE, () => ({ ok: true }));
   app.get("/readyz", OPEN_ROUTE, () => {
     queue.assertRoom();
-    if (history?.lastError)
-      throw new HttpError(503, "history_down", "The history does not work, so decisions get 503. The log says why.");
+    if (history?.lastError) throw historyDown();
     return { ok: true };
   });
   const description = openApi();

@@ -4,6 +4,7 @@ import { WORKSPACE_ROLES, writeRevisionFiles } from "../../../history/record/rev
 import type { DecisionSummary, RevisionChange } from "../../../history/records.js";
 import type { StoreProcess } from "../../../history/store-process.js";
 import type { Config } from "../../../sources/config/config.js";
+import { refuse } from "../../../support/problems.js";
 import type { ExitStatus } from "../../common.js";
 import { refuseOverwrite } from "../../io/overwrite-guard.js";
 import { indented } from "../../print/columns.js";
@@ -28,7 +29,9 @@ interface Options extends AnswerOptions {
 
 const CHANGES_PAGE_SIZE = 50;
 
-function changeLines({ at, revision, by, changes }: RevisionChange, config: Config, paint: Paint): string[] {
+function changeLines({ at, revision, by, changes, erased }: RevisionChange, config: Config, paint: Paint): string[] {
+  if (erased)
+    return [`${paint.bold(timeText(at, config))}  A document was erased, with ${count(erased.decisions, "decision")}.`];
   const files = changes.flatMap(({ file, change, added, removed, more }) => [
     `${plain(file)} ${change}`,
     ...indented([
@@ -56,6 +59,22 @@ function decisionLines(
   return [`${timeText(at, config)}  ${decision}  ${paint.dim(revision)}  ${outcome}`];
 }
 
+async function eraseDocument(store: StoreProcess, id: string): Promise<string> {
+  const erased = await store.ask("erase", id);
+  if (!(await store.ask("scrub")))
+    refuse(
+      store.name,
+      undefined,
+      "The erasure is not finished. The history no longer answers for the document, but its data stays on the disk while another program reads the store. Close that program, or wait for a running backup. Then run this command again.",
+    );
+  const done =
+    erased > 0
+      ? `Erased ${count(erased, "decision")} on ${id}.`
+      : `No decision on ${id} is recorded. The earlier erasure of decisions is now finished.`;
+  const traces = "url" in store.location ? " PostgreSQL keeps them on its disk until VACUUM FULL." : "";
+  return `${done} Backups still have them.${traces}`;
+}
+
 /** Erases, backs up or restores, and returns the message for the user. Returns undefined if none was asked for. */
 async function runMaintenance(
   store: StoreProcess,
@@ -66,9 +85,7 @@ async function runMaintenance(
     throw new UsageError("Give both, as in --restore REVISION --out DIR.");
   if (erase) {
     if (id === undefined) throw new UsageError("Name the document, as in gacl history INV-1 --erase.");
-    const erased = await store.ask("erase", id);
-    await store.ask("scrub");
-    return `Erased ${count(erased, "decision")} on ${id}. Backups still have them.`;
+    return eraseDocument(store, id);
   }
   if (backup !== undefined) {
     refuseOverwrite(backup, config);

@@ -51,6 +51,8 @@ const en = {
   inFiles: "changed in the files",
   bySync: "by the directory job",
   first: "The history starts with these files:",
+  erased: (n: number) =>
+    `A document was erased, with ${n === 1 ? "1 decision" : `${n.toLocaleString("en")} decisions`}.`,
   noRows: "No row is different.",
   fileChanges: { added: "new file", removed: "file removed", changed: "changed" },
   rowChanges: { added: "Added:", removed: "Removed:" },
@@ -119,6 +121,8 @@ const de: typeof en = {
   inFiles: "in den Dateien geändert",
   bySync: "vom Verzeichnisabgleich",
   first: "Der Verlauf beginnt mit diesen Dateien:",
+  erased: (n: number) =>
+    `Ein Dokument wurde mit ${n === 1 ? "1 Entscheidung" : `${n.toLocaleString("de")} Entscheidungen`} aus dem Verlauf gelöscht.`,
   noRows: "Keine Zeile ist anders.",
   fileChanges: { added: "neue Datei", removed: "Datei entfernt", changed: "geändert" },
   rowChanges: { added: "Hinzugefügt:", removed: "Entfernt:" },

@@ -1,5 +1,12 @@
 import pg from "pg";
-import { type Database, StoreRefusal, type Value } from "./database.js";
+import {
+  type Database,
+  LOCK_TIMEOUT_MS,
+  MIGRATION_LOCK_TIMEOUT_MS,
+  type Purpose,
+  StoreRefusal,
+  type Value,
+} from "./database.js";
 
 const CONNECT_TIMEOUT_MS = 4000;
 /** The key of the advisory lock that writers take. It is "gacl" in ASCII, which other programs are unlikely to use. */
@@ -13,7 +20,46 @@ function sqlTypeOf(column: readonly Value[]): string {
   return typeof sample === "object" ? "bytea" : "text";
 }
 
-export async function openPostgres(connectionString: string): Promise<Database> {
+/** The error codes for bad data, a violated constraint, an exceeded limit, and an error that a trigger has raised. */
+const ABOUT_VALUES = /^(22|23|54|P0001)/;
+const NO_PRIVILEGE = "42501";
+
+/**
+ * Returns the SQL that begins a transaction. The server does not notice that a client has gone while it waits for a lock,
+ * so without the timeouts each request would leave a connection behind. They are set for each transaction, because a
+ * connection pooler does not keep the settings of a session.
+ */
+function beginSql(kind: Parameters<Database["begin"]>[0], timeoutMs: number): string {
+  const timeouts = (lockMs: number) => `set local statement_timeout = ${timeoutMs}; set local lock_timeout = ${lockMs}`;
+  if (kind === "read") return `begin isolation level repeatable read read only; ${timeouts(LOCK_TIMEOUT_MS)}`;
+  // A writer turns `synchronous_commit` on, because a decision must be on the disk before it is answered.
+  const write = (lockMs: number) => `begin isolation level read committed; ${timeouts(lockMs)};
+    set local idle_in_transaction_session_timeout = ${IDLE_TIMEOUT_MS};
+    select pg_advisory_xact_lock(${WRITERS_LOCK}), case current_setting('synchronous_commit') when 'off' then set_config('synchronous_commit', 'on', true) end`;
+  // While a migration waits for a table, all readers wait behind it. So only its wait for other writers is long.
+  return kind === "write"
+    ? write(LOCK_TIMEOUT_MS)
+    : `${write(MIGRATION_LOCK_TIMEOUT_MS)}; ${timeouts(LOCK_TIMEOUT_MS)}`;
+}
+
+function addAdvice(error: unknown): never {
+  if (error instanceof pg.DatabaseError && error.code === NO_PRIVILEGE)
+    error.message += ". To record, the user in GACL_HISTORY_URL must own the database and its tables";
+  throw error;
+}
+
+/** Another encoding would refuse some names, and only when a document first has one. */
+async function requireUtf8(client: pg.Client): Promise<void> {
+  const encoding = (await client.query("show server_encoding")).rows[0].server_encoding;
+  if (encoding === "UTF8") return;
+  await client.end();
+  throw new StoreRefusal(
+    "unusable",
+    `The database has the encoding ${encoding}, and the history needs UTF8. Make one with "create database NAME owner USER encoding 'UTF8' template template0". pg_dump can move an existing history there.`,
+  );
+}
+
+export async function openPostgres(connectionString: string, purpose: Purpose): Promise<Database> {
   const client = new pg.Client({
     connectionString,
     connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
@@ -27,11 +73,12 @@ export async function openPostgres(connectionString: string): Promise<Database> 
     isLost = true;
   });
   await client.connect();
+  if (purpose === "record") await requireUtf8(client);
   const all = async <Row>(sql: string, ...values: unknown[]) => {
     // PostgreSQL numbers its placeholders: $1, $2 and so on.
     let number = 0;
     const numbered = sql.replaceAll("?", () => `$${++number}`);
-    return (await client.query(numbered, values)).rows as Row[];
+    return (await client.query(numbered, values).catch(addAdvice)).rows as Row[];
   };
   return {
     all,
@@ -42,19 +89,14 @@ export async function openPostgres(connectionString: string): Promise<Database> 
       if (rows.length > 0)
         await all(`insert into ${table} (${columns}) select * from unnest(${arrays}) ${ending}`, ...lists);
     },
-    async begin(kind) {
-      // A writer turns `synchronous_commit` on, because a decision must be on the disk before it is answered.
-      await client.query(
-        kind === "read"
-          ? "begin isolation level repeatable read read only"
-          : `begin isolation level read committed; set local idle_in_transaction_session_timeout = ${IDLE_TIMEOUT_MS};
-            select pg_advisory_xact_lock(${WRITERS_LOCK}), case current_setting('synchronous_commit') when 'off' then set_config('synchronous_commit', 'on', true) end`,
-      );
-    },
-    dialect: { id: "bigint", blob: "bytea", keyed: "" },
-    hasTable: async (name) => (await all("select 1 where to_regclass(?) is not null", name)).length > 0,
+    begin: async (kind, timeoutMs) => void (await client.query(beginSql(kind, timeoutMs))),
+    dialect: { id: "bigint", blob: "bytea", keyed: "", stored: "" },
+    // `to_regclass` answers from a cache, and would miss a table that was made while we waited for the writers' lock.
+    hasTable: async (name) =>
+      (await all("select 1 from pg_class where relname = ? and pg_table_is_visible(oid)", name)).length > 0,
     isCurrent: () => !isLost,
-    scrub: async () => undefined,
+    isAboutValues: (error) => error instanceof pg.DatabaseError && ABOUT_VALUES.test(error.code ?? ""),
+    scrub: async () => true,
     backUp: () =>
       Promise.reject(new StoreRefusal("unusable", "Back up PostgreSQL with its own tools, such as pg_dump.")),
     close: () => client.end(),

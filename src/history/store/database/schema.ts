@@ -5,7 +5,7 @@ export const OPEN_END = Number.MAX_SAFE_INTEGER;
 
 /**
  * Each migration has the statements that lead from one version of the schema to the next. A released migration never
- * changes. All times are in milliseconds since 1970.
+ * changes. A table that a migration adds or changes also needs a query in schema-1-view.ts. All times are in milliseconds since 1970.
  */
 const MIGRATIONS: ((dialect: Database["dialect"]) => string[])[] = [
   ({ id, blob, keyed }) => [
@@ -44,12 +44,17 @@ const MIGRATIONS: ((dialect: Database["dialect"]) => string[])[] = [
     "alter table gacl_changes add column reason text",
     "alter table gacl_authors add column reason text",
     // A document was erased at the time `at`, with this many decisions. Nothing here tells which document it was.
-    "create table gacl_erasures (id integer primary key, at bigint not null, decisions integer not null)",
+    // Erasures and changes are numbered together, and `revision` is the one that was active.
+    "create table gacl_erasures (id integer primary key, at bigint not null, revision text not null, decisions integer not null)",
     // 1 if the document's latest decision failed, and 0 if not. It is null if that decision is from schema 1.
     "alter table gacl_documents add column failed integer",
     "create index gacl_documents_failing on gacl_documents (id) where coalesce(failed, 1) = 1",
   ],
 ];
+
+export const SCHEMA_VERSION = MIGRATIONS.length;
+/** A migration may have to index a large history. */
+export const MIGRATION_TIMEOUT_MS = 3_600_000;
 
 /** Returns 0 for a name that was never set. */
 export async function getMeta(database: Database, name: string): Promise<number> {
@@ -71,21 +76,24 @@ export function setMeta(database: Database, ...entries: [name: string, value: nu
  */
 export async function checkSchemaVersion(database: Database): Promise<number> {
   const version = await getMeta(database, "schema");
-  if (version <= MIGRATIONS.length) return version;
+  if (version <= SCHEMA_VERSION) return version;
   throw new StoreRefusal(
     "unusable",
-    `The history has the schema ${version}, from a later release, and this one knows ${MIGRATIONS.length}. Nothing was changed. Upgrade gacl-host.`,
+    `The history has the schema ${version}, from a later release, and this one knows ${SCHEMA_VERSION}. Nothing was changed. Upgrade gacl-host.`,
   );
+}
+
+/** Like `checkSchemaVersion`, but returns 0 for a database without our tables. */
+export async function findSchemaVersion(database: Database): Promise<number> {
+  return (await database.hasTable("gacl_meta")) ? checkSchemaVersion(database) : 0;
 }
 
 /** Brings the schema up to date, in one transaction. */
 export async function migrate(database: Database): Promise<void> {
-  const version = async () => ((await database.hasTable("gacl_meta")) ? checkSchemaVersion(database) : 0);
-  if ((await version()) === MIGRATIONS.length) return;
-  await database.begin("write");
-  // The version is read again under the lock, because another replica may have migrated in the meantime.
-  for (const migration of MIGRATIONS.slice(await version()))
+  await database.begin("migrate", MIGRATION_TIMEOUT_MS);
+  // The version is read under the lock, because another replica may have migrated in the meantime.
+  for (const migration of MIGRATIONS.slice(await findSchemaVersion(database)))
     for (const statement of migration(database.dialect)) await database.all(statement);
-  await setMeta(database, ["schema", MIGRATIONS.length]);
+  await setMeta(database, ["schema", SCHEMA_VERSION]);
   await database.all("commit");
 }
