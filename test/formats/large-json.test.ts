@@ -33,9 +33,9 @@ test.for([
   for (const pieceBytes of [0, 2, 100]) expectAsPlainly(text, pieceBytes);
 });
 
-test("so is generated JSON, also with a wrong character", () => {
+test("so is generated JSON, also with a wrong character", async () => {
   const damage = fc.tuple(fc.nat(), fc.nat(1), fc.constantFrom("", ...'"\\,[]{} 1ä'));
-  fc.assert(
+  await fc.assert(
     fc.property(fc.json({ depthSize: "medium" }), damage, fc.nat(20), (text, [place, removed, added], pieceBytes) => {
       const at = place % text.length;
       expectAsPlainly(text, pieceBytes);

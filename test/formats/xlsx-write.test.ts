@@ -26,7 +26,7 @@ test("every text comes back from a written workbook", async () => {
     "\ud800",
   ];
   const cell = fc.string({ unit: fc.constantFrom(...pieces) }).map((text) => `=${text}1`);
-  const rows = fc.sample(fc.array(cell, { minLength: 3, maxLength: 3 }), { seed: 1, numRuns: 500 });
+  const rows = await fc.sample(fc.array(cell, { minLength: 3, maxLength: 3 }), { seed: 1, numRuns: 500 });
   expect(await readBack(rows)).toEqual(rows);
 });
 
