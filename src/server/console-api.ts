@@ -14,7 +14,7 @@ import type { ExitStatistics, RecentFailure } from "./monitoring/statistics.js";
 import type { ServiceStatus } from "./schemas.js";
 
 export type { FailingCase } from "../analysis/cases/case-review.js";
-export type { PersonTally } from "../analysis/diff/impact.js";
+export type { PersonTally } from "../analysis/diff/list-changes.js";
 export type { CaseReview, DecisionTableKind, GridProblem, ImpactReport, PlainDocument, RuleGrid };
 
 /** An uploaded or downloaded file. It travels as bytes, so that the service decodes it like a file on disk. */

@@ -1,6 +1,7 @@
 // npm run bench [-- PART…]
 import { availableParallelism, cpus } from "node:os";
 import * as beside from "./beside.ts";
+import { diffCost } from "./diff.ts";
 import { workspaces } from "./example.ts";
 import { exported } from "./exports.ts";
 import { goingLive } from "./going-live.ts";
@@ -34,6 +35,7 @@ const PARTS = {
   serviceWithLoops,
   ...beside,
   ...history,
+  diffCost,
   goingLive,
 };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);

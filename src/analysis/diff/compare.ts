@@ -2,7 +2,9 @@ import { buildStream } from "../../pipeline/build-stream.js";
 import type { Builder, BuildTrace } from "../../pipeline/build-trace.js";
 import { withRepeatedIds } from "../../pipeline/doubts/repeated-ids.js";
 import type { DocumentRecord } from "../../sources/documents/document-record.js";
-import { ImpactCounter, type ImpactReport, type Side } from "./impact.js";
+import { inSlices } from "../../support/slices.js";
+import type { Side } from "./entry-index.js";
+import { ImpactCounter, type ImpactReport } from "./impact.js";
 
 interface Sides {
   old: Builder | undefined;
@@ -30,8 +32,9 @@ export async function compare(
     return next.build(record, now, signal);
   };
   for await (const outcomes of withRepeatedIds(buildStream(batches, buildBoth))) {
-    for (const { record, trace } of outcomes) impact.add(trace, baselines.get(record), wasRecordedOk?.(record));
+    for (const { record, trace } of outcomes)
+      await inSlices(impact.add(trace, baselines.get(record), wasRecordedOk?.(record)));
     onProgress?.(outcomes.length);
   }
-  return impact.report();
+  return inSlices(impact.report());
 }

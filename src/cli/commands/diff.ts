@@ -1,7 +1,7 @@
 import { dirname, join } from "node:path";
 import { compare } from "../../analysis/diff/compare.js";
 import { passesGate } from "../../analysis/diff/gate.js";
-import { totalOf } from "../../analysis/diff/impact.js";
+import { totalOf } from "../../analysis/diff/tally.js";
 import { storeOf } from "../../history/open.js";
 import { LatestStates } from "../../history/query/latest-states.js";
 import type { StoreProcess } from "../../history/store-process.js";

@@ -1,5 +1,6 @@
-import type { FailureTally, ImpactReport, NameTally, PersonTally, Tally } from "../../analysis/diff/impact.js";
-import { totalOf } from "../../analysis/diff/impact.js";
+import type { FailureTally, ImpactReport } from "../../analysis/diff/impact.js";
+import type { NameTally, PersonTally } from "../../analysis/diff/list-changes.js";
+import { type Tally, totalOf } from "../../analysis/diff/tally.js";
 import { alignColumns, indented } from "./columns.js";
 import { count, type Paint, plain } from "./terminal.js";
 

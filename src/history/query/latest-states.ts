@@ -1,5 +1,5 @@
 import type { DocumentSource } from "../../analysis/check/check-documents.js";
-import type { Side } from "../../analysis/diff/impact.js";
+import type { Side } from "../../analysis/diff/entry-index.js";
 import { type Builder, type BuildTrace, failed } from "../../pipeline/build-trace.js";
 import type { Snapshot } from "../../pipeline/snapshot.js";
 import { fieldKey } from "../../rights/list/list.js";
