@@ -75,16 +75,42 @@ export interface RevisionChange {
   erased?: { decisions: number };
 }
 
-/** A user who could open a document. `via` has the list's entries that gave the access. */
-export interface Reader {
-  login: string;
-  via: string[];
+/** The time of a question, in milliseconds: a moment, or a period with both its ends. A `from` of null is the history's start. */
+export type When = number | { from: number | null; until: number };
+
+export interface Period {
+  from: string;
+  until: string;
 }
 
-/** A document that a user could open. `via` has the list's entries that gave the access. */
-export interface ReadableDocument {
-  id: string;
+export interface AccessTimes {
+  /** The list's entries that gave the access. */
   via: string[];
+  /** When the access existed. Only the answer for a period has it. */
+  periods?: Period[];
+}
+
+/** A user who could open a document. */
+export interface Reader extends AccessTimes {
+  login: string;
+}
+
+/** A document that a user could open. */
+export interface ReadableDocument extends AccessTimes {
+  id: string;
+}
+
+/** How many documents a user could open through one name, which is the login or a profile. */
+export interface AccessCount {
+  login: string;
+  via: string;
+  documents: number;
+}
+
+/** A document whose latest decision failed. */
+export interface FailingDocument extends Pick<Decision, "decision" | "at"> {
+  id: string;
+  error: BuildFailure["error"];
 }
 
 /** `next` is where the following page starts, or null at the end. */
@@ -95,6 +121,23 @@ export interface Page<Item> {
 
 /**
  * A user's status at the time in question. Only an `active` user can open documents, whatever the lists say.
- * `unrecorded` means that the time is before the history starts.
+ * `unrecorded` means that the time is before the history starts, and `profile` that the name is that of a profile. In a
+ * period, a user is `active` who was so at any time.
  */
-export type UserStanding = "active" | "locked" | "unknown" | "unrecorded";
+export type UserStanding = "active" | "locked" | "unknown" | "unrecorded" | "profile";
+
+export interface TimedPage<Item> extends Page<Item> {
+  /** The part of the asked period that the history covers, or null if there is none. A moment's answer lacks it. */
+  period?: Period | null;
+}
+
+export interface ReadersPage extends TimedPage<Reader> {
+  /** The decision behind the last list of that time, or null if the document had no list yet. */
+  decision: string | null;
+  /** For a period: when the document had which list, and the decision behind each. */
+  lists?: (Period & { decision: string })[];
+}
+
+export interface AccessPage extends TimedPage<ReadableDocument> {
+  standing: UserStanding;
+}

@@ -32,6 +32,9 @@ const LONG_TIMEOUT_MS: Partial<Record<keyof Operations, number>> = {
   addRevision: 120_000,
   addChange: 120_000,
   filesOf: 120_000,
+  who: 120_000,
+  access: 120_000,
+  everyone: 120_000,
   pruneRevisions: 600_000,
   backUp: 24 * 3_600_000,
 };

@@ -16,8 +16,16 @@ function jsonSchemaOf(schema: z.core.$ZodType): Record<string, unknown> {
 const describePage = (item: string) => `"items", each ${item}, and "next", which is null on the last page.`;
 /** The summary of each route, and the description of its response. */
 const HISTORY_ROUTES = {
-  who: ["Who could open a document", describePage("with login and via")],
-  access: ["Which documents a person could open", describePage("with id and via")],
+  who: ["Who could open a document", describePage("with login, via and, for a period, periods")],
+  access: [
+    "Which documents a person could open, or a profile opened",
+    describePage("with id, via and, for a period, periods"),
+  ],
+  everyone: [
+    "How many documents each person could open through each name",
+    describePage("with login, via and documents"),
+  ],
+  failing: ["The documents whose latest decision failed", describePage("with id, decision, at and error")],
   decisions: [
     "The decisions on a document, oldest first",
     describePage("with decision, at, revision, ok, added and removed"),

@@ -50,14 +50,25 @@ const paging = {
 };
 const documentId = z.string().check(z.describe("A document's id."));
 const moment = z.optional(z.string()).check(z.describe("As of this ISO date or time. Default: the present."));
+const period = {
+  from: z
+    .optional(z.string())
+    .check(z.describe('In place of "at": the start of a period. Default: the start of the history.')),
+  until: z
+    .optional(z.string())
+    .check(z.describe("The end of the period. A date alone includes that day. Default: the present.")),
+};
 export const historyQueries = {
-  who: closedObject({ id: documentId, at: moment, ...paging }),
+  who: closedObject({ id: documentId, at: moment, ...period, ...paging }),
   access: closedObject({
-    login: z.string(),
+    login: z.string().check(z.describe("A login, or the name of a profile.")),
     at: moment,
+    ...period,
     listed: flag("The documents whose list has the login itself, also if the user is locked or gone."),
     ...paging,
   }),
+  everyone: closedObject({ at: moment, ...paging }),
+  failing: closedObject(paging),
   decisions: closedObject({ id: documentId, ...paging }),
   changes: closedObject({ newestFirst: flag("Returns the latest change first."), ...paging }),
   decision: closedObject({ decision: z.string().check(z.describe("A decision's id.")) }),

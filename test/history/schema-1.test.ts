@@ -60,6 +60,7 @@ inEachStore((store) => {
     expect(await lines("who", "INV-1", "--at", decisions[0].at)).toEqual([{ login: "Müller", via: ["AP_1000"] }]);
     expect(await lines("access", "brandt", "--at", decisions[1].at)).toEqual([{ id: "INV-1", via: ["Management"] }]);
     expect(await lines("history", "INV-2")).toMatchObject([{ ok: false }]);
+    expect(await lines("history", "--failing")).toMatchObject([{ id: "INV-2" }]);
     for (const { decision } of decisions) expect((await gacl("replay", decision)).status).toBe(0);
     expect(await lines("history")).toHaveLength(2);
     expect((await gacl("diff", "--history")).stdout).toContain("2 documents");

@@ -25,7 +25,9 @@ test("documents give results that fit the published description, and each is one
     "/v1/rights",
     "/v1/check",
     "/v1/directory",
-    ...["who", "access", "decisions", "changes", "decision"].map((question) => `/v1/history/${question}`),
+    ...["who", "access", "everyone", "failing", "decisions", "changes", "decision"].map(
+      (question) => `/v1/history/${question}`,
+    ),
     "/v1/status",
     "/metrics",
     "/healthz",

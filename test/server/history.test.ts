@@ -2,8 +2,8 @@ import { expect, test } from "vitest";
 import { openContent } from "../../src/formats/content.js";
 import { CAVEAT } from "../../src/history/query/tables.js";
 import { write } from "../support/files.js";
-import { bill, historyIn, KELLER } from "../support/history.js";
-import { list } from "../support/hosts.js";
+import { bill, historyIn, KELLER, moment } from "../support/history.js";
+import { afterHook, DIRECTORY, list } from "../support/hosts.js";
 import { bearer } from "../support/service.js";
 
 const DOWNLOAD = "/console/history/download";
@@ -69,4 +69,95 @@ test("the rules of a revision come as they were then, and only to administrators
   });
   expect(await rulesOf(withoutRules)).toMatchObject({ status: 404, body: { error: { code: "no_rules" } } });
   expect((await rulesOf(withRules, bearer("s-token"))).status).toBe(403);
+});
+
+test("an auditor's questions get the same answers as commands, as routes and as downloads", async () => {
+  const withTemp = (...profiles) => ({
+    profiles: [...DIRECTORY.profiles, { name: "Nobody" }],
+    users: [...DIRECTORY.users, ...(profiles.length > 0 ? [{ login: "temp", profiles }] : [])],
+  });
+  const { folder, record, service, gacl, lines } = await historyIn("SQLite", {
+    "directory.json": withTemp("AP_1000"),
+    "userexits/a.js": afterHook('if (this.DocFile.Bad) throw new Error("bad");'),
+  });
+  const bad = (id) => bill(id, { Bad: true });
+  await record(bill("INV-1"), bill("INV-2", { RightsWorkflow: "Nobody" }), bad("INV-3"));
+  const from = await moment();
+  write(folder, { "directory.json": withTemp() });
+  const [failed] = await record(bad("INV-2"), bill("INV-3"), bad("INV-4"));
+  const { call } = await service();
+  const until = await moment();
+  const get = async (path) => (await call(path, undefined, KELLER)).body;
+  const route = async (question) => {
+    const items = [];
+    for (let after = ""; after !== undefined; ) {
+      const page = await get(`/v1/history/${question}&limit=1${after}`);
+      items.push(...page.items);
+      after = page.next === null ? undefined : `&after=${page.next}`;
+    }
+    return items;
+  };
+  const left = (await route("changes?"))[1].at;
+  const [period, flags] = [`from=${from}&until=${until}`, ["--from", from, "--until", until]];
+  const [via, periods] = [["AP_1000"], [{ from, until: left }]];
+  const error = expect.objectContaining({ message: expect.stringContaining("bad") });
+  const questions = [
+    [
+      ["who", "INV-1", ...flags],
+      `who?id=INV-1&${period}`,
+      `id=INV-1&${period}`,
+      [
+        { login: "Müller", via, periods: [{ from, until }] },
+        { login: "temp", via, periods },
+      ],
+      /^Document;Login;Via;Why;Periods;As of;Note\r\n.*\r\nINV-1;temp;AP_1000;AP_1000: rule rights.csv:2;\d.* until \d/m,
+    ],
+    [
+      ["access", "temp", ...flags],
+      `access?login=temp&${period}`,
+      `login=temp&${period}`,
+      ["INV-1", "INV-2"].map((id) => ({ id, via, periods })),
+      /Login;ID;Via;Periods;As of;Note\r\ntemp;INV-1;AP_1000;\d.* until \d/,
+    ],
+    [["access", "nobody"], "access?login=nobody", "login=nobody", [{ id: "INV-2", via: ["Nobody"] }], /nobody;INV-2/],
+    [
+      ["access", "--everyone"],
+      "everyone?",
+      "everyone=true",
+      [{ login: "Müller", via: "AP_1000", documents: 3 }],
+      /Login;Via;Documents;As of;Note\r\nMüller;AP_1000;3;/,
+    ],
+    [
+      ["history", "--failing"],
+      "failing?",
+      "failing=true",
+      [
+        { id: "INV-2", decision: failed.decision, at: expect.any(String), error },
+        expect.objectContaining({ id: "INV-4" }),
+      ],
+      /ID;Decision;At;Code;Error;As of;Note\r\nINV-2;.*a\.js:\d.*bad/,
+    ],
+  ];
+  await Promise.all(
+    questions.map(async ([args, question, query, items, table]) => {
+      expect([await lines(...args), await route(question)]).toEqual([items, items]);
+      expect((await get(`${DOWNLOAD}?${query}&format=csv`)).slice(1)).toMatch(table);
+    }),
+  );
+  expect((await gacl("who", "INV-1", "--from", "2020-01-01")).stdout).toMatch(
+    /temp +AP_1000.*\n {2}[\d :.-]+ until [\d :.-]+\n\n2 people could open INV-1 at any time.*\n.*\nThe history starts at/,
+  );
+
+  // temp has left, and was never on a list by name.
+  expect(await get("/v1/history/access?login=temp")).toMatchObject({ standing: "unknown", items: [] });
+  for (const [path, code, text] of [
+    ["/v1/history/access?login=Muller", "unknown_name", 'Did you mean "Müller"'],
+    [`${DOWNLOAD}?login=tmp&listed=true&format=xlsx`, "unknown_name", 'Did you mean "temp"?'],
+    [`${DOWNLOAD}?id=inv-2&format=csv`, "unknown_document", 'Did you mean "INV-2" or'],
+    [`${DOWNLOAD}?login=temp&at=2020-01-01&format=csv`, "unrecorded", "no record"],
+    [`${DOWNLOAD}?id=INV-4&format=csv`, "unrecorded", "no record"],
+    [`${DOWNLOAD}?format=csv`, "bad_request", "exactly one"],
+    [`${DOWNLOAD}?everyone=true&${period}&format=csv`, "bad_request", '"from"'],
+  ])
+    expect((await get(path)).error, path).toEqual({ code, message: expect.stringContaining(text) });
 });

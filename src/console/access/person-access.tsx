@@ -25,12 +25,12 @@ export function PersonAccess({ question }: { question: Question }) {
       {answer && answer.standing !== "active" && (
         <Notice tone="note">
           <p>{t.history.standings[answer.standing](name)}</p>
-          {isRecorded && !isListed && (
+          {isRecorded && !isListed && answer.standing !== "profile" && (
             <a href={linkTo({ ...question, at: answer.at, isListed: true })}>{t.history.showListed}</a>
           )}
         </Notice>
       )}
-      {isRecorded && answer?.items.length === 0 && (isListed || answer.standing === "active") && (
+      {isRecorded && answer?.items.length === 0 && (isListed || ["active", "profile"].includes(answer.standing)) && (
         <p>{t.history.noDocuments}</p>
       )}
       {answer && answer.items.length > 0 && (

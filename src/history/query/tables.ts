@@ -1,5 +1,15 @@
 // The history's answers as tables, for CSV and for workbooks.
-import type { DecisionSummary, FileChange, ReadableDocument, RevisionChange } from "../records.js";
+import type {
+  AccessCount,
+  AccessTimes,
+  DecisionSummary,
+  FailingDocument,
+  FileChange,
+  Period,
+  ReadableDocument,
+  RevisionChange,
+  When,
+} from "../records.js";
 
 export interface Columns<Item> {
   header: string[];
@@ -14,6 +24,14 @@ export const DOCUMENT_COLUMNS: Columns<ReadableDocument> = {
   header: ["ID", "Via"],
   cells: ({ id, via }) => [id, joinCell(via)],
 };
+export const COUNT_COLUMNS: Columns<AccessCount> = {
+  header: ["Login", "Via", "Documents"],
+  cells: ({ login, via, documents }) => [login, via, `${documents}`],
+};
+export const FAILING_COLUMNS: Columns<FailingDocument> = {
+  header: ["ID", "Decision", "At", "Code", "Error"],
+  cells: ({ id, decision, at, error }) => [id, decision, at, error.code, describeError(error)],
+};
 export const DECISION_COLUMNS: Columns<DecisionSummary> = {
   header: ["Decision", "At", "Revision", "OK", "Added", "Removed"],
   cells: ({ decision, at, revision, ok, added, removed }) => [
@@ -25,6 +43,32 @@ export const DECISION_COLUMNS: Columns<DecisionSummary> = {
     joinCell(removed),
   ],
 };
+
+export function describeError({ file, line, message }: FailingDocument["error"]): string {
+  return file === undefined ? message : `${file}${line === undefined ? "" : `:${line}`}: ${message}`;
+}
+
+type FormatTime = (iso: string) => string;
+
+export function describePeriod({ from, until }: Period, formatTime: FormatTime): string {
+  return `${formatTime(from)} until ${formatTime(until)}`;
+}
+
+/** Adds the column "Periods", if the question is about a period. */
+export function withPeriods<Item extends AccessTimes>(
+  { header, cells }: Columns<Item>,
+  when: When,
+  formatTime: FormatTime = (iso) => iso,
+): Columns<Item> {
+  if (typeof when === "number") return { header, cells };
+  return {
+    header: [...header, "Periods"],
+    cells: (item) => [
+      ...cells(item),
+      joinCell(item.periods?.map((period) => describePeriod(period, formatTime)) ?? []),
+    ],
+  };
+}
 
 function formatChangedLines(changes: readonly FileChange[], kind: "added" | "removed"): string {
   return joinCell(

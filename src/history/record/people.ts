@@ -1,7 +1,7 @@
 // The `people` file of a revision has just enough of the directory and the settings to tell who can open a list. With
 // it, the store answers questions about the past without loading a whole workspace.
 //
-// Its first line has the list settings as JSON. Each further line has one user: the login, "(locked)" or nothing, and
+// Its first line has the list settings and the empty profiles as JSON. Each further line has one user: the login, "(locked)" or nothing, and
 // the profiles, separated by tabs.
 import type { Snapshot } from "../../pipeline/snapshot.js";
 import { Directory, isLocked, packDirectory } from "../../rights/directory/directory.js";
@@ -14,6 +14,8 @@ export interface People {
   settings: ListSettings;
   /** The users, by the `nameKey` of their login. */
   users: Map<string, Person>;
+  /** The profiles without a member. The first releases did not record them. */
+  emptyProfiles: string[];
 }
 
 const LOCKED = "(locked)";
@@ -24,20 +26,19 @@ export function formatPeople({ settings, names: { directory } }: Snapshot): stri
     const user = directory.userAt(position);
     return [user.login, isLocked(user) ? LOCKED : "", ...user.profiles].join("\t");
   });
-  return [
-    JSON.stringify({ rightsFields, protected: settings.protected, maxLength, denyPrefix } satisfies ListSettings),
-    ...lines,
-    "",
-  ].join("\n");
+  const listSettings: ListSettings = { rightsFields, protected: settings.protected, maxLength, denyPrefix };
+  const emptyProfiles = directory.profileNames().filter((name) => directory.members(name).length === 0);
+  return [JSON.stringify({ ...listSettings, emptyProfiles }), ...lines, ""].join("\n");
 }
 
 export function parsePeople(text: string): People {
-  const [settings = "", ...lines] = text.split("\n").slice(0, -1);
+  const [firstLine = "", ...lines] = text.split("\n").slice(0, -1);
   const users = lines.map((line): [string, Person] => {
     const [login = "", lock, ...profiles] = line.split("\t");
     return [nameKey(login), { login, status: lock === LOCKED ? "blocked" : "released", profiles }];
   });
-  return { settings: JSON.parse(settings), users: new Map(users) };
+  const { emptyProfiles = [], ...settings } = JSON.parse(firstLine);
+  return { settings, users: new Map(users), emptyProfiles };
 }
 
 const EMPTY_DETAILS = { firstName: "", lastName: "", email: "", superior: null, absence: null, attributes: {} };

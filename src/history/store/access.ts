@@ -1,110 +1,155 @@
-// Answers who could open a document, and which documents a user could open. Both combine the list that a document had
-// at the time with the users of the revision that was active then.
+// Answers who could open a document, and which documents a user could open. A document's lists, the list settings and
+// each user all change over time (timelines/). Wherever one version of each overlaps, the same check decides as for a
+// live request. A question about a moment is one about a period of a millisecond.
 import { isLocked } from "../../rights/directory/directory.js";
 import { accessChecker, type Person } from "../../rights/list/access.js";
 import { nameKey } from "../../rights/list/list.js";
-import { type People, parsePeople } from "../record/people.js";
-import type { Page, ReadableDocument, Reader, UserStanding } from "../records.js";
-import { type Database, queryByKeys, StoreRefusal } from "./database/database.js";
-import { getMeta } from "./database/schema.js";
+import { nearestHint } from "../../support/problems.js";
+import type { AccessPage, AccessTimes, ReadersPage, UserStanding, When } from "../records.js";
+import { type Database, StoreRefusal } from "./database/database.js";
+import { OPEN_END } from "./database/schema.js";
 import { lastSuccessfulDecision, requireDocument } from "./decisions.js";
-import { readFile } from "./files.js";
 import { findCandidates } from "./grants.js";
-import { namesOn, toStorable } from "./keys.js";
-import { changeAt } from "./revisions.js";
+import { directoriesInForce } from "./revisions.js";
+import { type ListVersion, listsDuring } from "./timelines/lists.js";
+import { type PeopleTimeline, peopleDuring, readTimeline, usersNamed } from "./timelines/people.js";
+import { joinSpans, overlapOf, type Span, toPeriod, within } from "./timelines/spans.js";
 
-/** The `people` file that was parsed last. All pages of an answer need the same one. */
-let cachedPeople: { hash: string; people: People } | undefined;
+/** For this time, these entries of a list let someone in. */
+type Admission = Span & { via: string[] };
+type Subject = Span & { user: Person };
 
-/** Returns the users at that time, or undefined if it is before the history starts. Refuses a time that was pruned. */
-async function peopleAt(database: Database, at: number): Promise<People | undefined> {
-  const since = await getMeta(database, "keptSince");
-  if (since > 0 && at < since)
-    throw new StoreRefusal(
-      "pruned",
-      `The history is kept only from ${new Date(since).toISOString()} on, as "keepDays" says. Ask for a later moment.`,
-    );
-  const hash = (await changeAt(database, at))?.files.find(({ role }) => role === "people")?.hash;
-  if (hash === undefined) return undefined;
-  if (cachedPeople?.hash !== hash)
-    cachedPeople = { hash, people: parsePeople((await readFile(database, hash)).toString()) };
-  return cachedPeople.people;
+/** Calls `admit` for each time in which one of the lists let in one of the subjects that `subjectsOf` returns for it. */
+function findAdmissions<Version extends Subject>(
+  lists: readonly ListVersion[],
+  people: PeopleTimeline,
+  subjectsOf: (names: readonly string[]) => Iterable<Version>,
+  admit: (admission: Admission, subject: Version) => void,
+): void {
+  for (const list of lists)
+    for (const { settings, ...span } of within(people.settings, list)) {
+      const accessOf = accessChecker(list.names, settings);
+      for (const subject of subjectsOf(list.names)) {
+        const overlap = overlapOf(subject, span);
+        if (!overlap) continue;
+        const { allowed, via } = accessOf(subject.user);
+        if (allowed) admit({ from: overlap.from, until: overlap.until, via }, subject);
+      }
+    }
 }
 
-/**
- * Returns the users who could open a document at the time `at`. `decision` is the decision behind the list of that
- * time, or null if the document had no list yet.
- */
-export async function who(
-  database: Database,
-  id: string,
-  at: number,
-  after: number,
-  limit: number,
-): Promise<Page<Reader> & { decision: string | null }> {
-  const document = await requireDocument(database, id);
-  const people = await peopleAt(database, at);
-  const [listThen] = await database.all<{ number: number; list: string }>(
-    "select number, list from gacl_lists where document = ? and since <= ? order by number desc limit 1",
-    document.id,
-    at,
-  );
-  if (!listThen || !people) return { items: [], next: null, decision: null };
-  const accessOf = accessChecker(namesOn(listThen.list), people.settings);
-  const readers = [...people.users.values()].flatMap((user) => {
-    const { allowed, via } = accessOf(user);
-    return allowed ? { login: user.login, via } : [];
-  });
-  const decision = (await lastSuccessfulDecision(database, document.id, listThen.number, at))?.decision ?? null;
+/** Turns the admissions of one person to one document into a line of the answer. */
+function summarize(admissions: Admission[], when: When, span: Span): AccessTimes {
+  if (typeof when === "number") return { via: admissions.flatMap(({ via }) => via) };
+  admissions.sort((a, b) => a.from - b.from);
   return {
-    items: readers.slice(after, after + limit),
-    next: after + limit < readers.length ? after + limit : null,
-    decision,
+    via: [...new Set(admissions.flatMap(({ via }) => via))],
+    periods: joinSpans(admissions).map((part) => toPeriod(part, span)),
   };
 }
 
-function standingOf(user: Person | undefined): UserStanding {
-  if (!user) return "unknown";
-  return isLocked(user) ? "locked" : "active";
+function coveredPeriod(when: When, span: Span | undefined) {
+  return typeof when === "number" ? {} : { period: span ? toPeriod(span, span) : null };
+}
+
+/** Returns the users who could open a document at a moment, or at any time in a period. */
+export async function who(
+  database: Database,
+  id: string,
+  when: When,
+  after: number,
+  limit: number,
+): Promise<ReadersPage> {
+  const document = await requireDocument(database, id);
+  const covered = await peopleDuring(database, when);
+  if (!covered) return { items: [], next: null, decision: null, ...coveredPeriod(when, undefined) };
+  const { span, people } = covered;
+  const [lists = []] = (await listsDuring(database, [document.id], span)).values();
+  const readers = new Map<number, { login: string; admissions: Admission[] }>();
+  findAdmissions(
+    lists,
+    people,
+    (names) => new Set(names.flatMap((name) => usersNamed(people, name))),
+    (admission, { position, user }) => {
+      if (!readers.has(position)) readers.set(position, { login: user.login, admissions: [] });
+      readers.get(position)?.admissions.push(admission);
+    },
+  );
+  const decided: NonNullable<ReadersPage["lists"]> = [];
+  for (const list of lists) {
+    const found = await lastSuccessfulDecision(database, document.id, list.number, list.until - 1);
+    if (found) decided.push({ ...toPeriod(list, span), decision: found.decision });
+  }
+  return {
+    items: [...readers]
+      .sort(([a], [b]) => a - b)
+      .slice(after, after + limit)
+      .map(([, { login, admissions }]) => ({ login, ...summarize(admissions, when, span) })),
+    next: after + limit < readers.size ? after + limit : null,
+    decision: decided.at(-1)?.decision ?? null,
+    ...coveredPeriod(when, span),
+    ...(typeof when !== "number" && { lists: decided }),
+  };
+}
+
+/** Refuses a name that no recorded list or directory has ever had. An empty answer would read as "no access". */
+async function requireRecordedName(database: Database, name: string): Promise<void> {
+  const always = { from: 0, until: OPEN_END };
+  if ((await findCandidates(database, [{ name, ...always }], 0, 1)).length > 0) return;
+  const { users, profiles } = await readTimeline(database, await directoriesInForce(database, 0, OPEN_END));
+  if (users.has(nameKey(name)) || profiles.has(nameKey(name))) return;
+  const names = [
+    ...Array.from(users.values(), (versions) => versions.at(-1)?.user.login ?? ""),
+    ...Array.from(profiles.values(), (profile) => profile.name),
+  ];
+  throw new StoreRefusal(
+    "unknown_name",
+    `No recorded directory or list has the login or profile ${JSON.stringify(name)}.${nearestHint(name, names) || " Check the spelling."}`,
+  );
+}
+
+function standingOf(versions: readonly Subject[], isProfile: boolean): UserStanding {
+  if (versions.length === 0) return isProfile ? "profile" : "unknown";
+  return versions.every(({ user }) => isLocked(user)) ? "locked" : "active";
 }
 
 /**
- * Returns the documents that a user could open at the time `at`. With `isByName`, it instead returns the documents
- * whose list contains the login itself, even if the user is locked or no longer exists.
+ * Returns the documents that a user could open, or that a profile opened, at a moment or at any time in a period. With
+ * `isByName`, it instead returns the documents whose list contains the name itself, even if the user is locked or no
+ * longer exists.
  */
 export async function access(
   database: Database,
-  login: string,
+  name: string,
   isByName: boolean,
-  at: number,
+  when: When,
   after: number,
   limit: number,
-): Promise<Page<ReadableDocument> & { standing: UserStanding }> {
-  const people = await peopleAt(database, at);
-  if (!people) return { items: [], next: null, standing: "unrecorded" };
-  const known = people.users.get(nameKey(login));
-  const standing = standingOf(known);
-  const activeUser = standing === "active" ? known : undefined;
-  const user: Person | undefined = isByName ? { login, status: "released", profiles: [] } : activeUser;
-  if (!user) return { items: [], next: null, standing };
+): Promise<AccessPage> {
+  const covered = await peopleDuring(database, when);
+  if (!covered) return { items: [], next: null, standing: "unrecorded", ...coveredPeriod(when, undefined) };
+  const { span, people } = covered;
+  const key = nameKey(name);
+  const versions = within(people.users.get(key) ?? [], span);
+  const standing = standingOf(versions, people.profiles.has(key));
+  if (standing === "unknown" && after === 0) await requireRecordedName(database, name);
+  // A profile opens what a user would get through that one name.
+  const subjects: Subject[] =
+    isByName || standing === "profile"
+      ? [{ ...span, user: { login: name, status: "released", profiles: [] } }]
+      : versions.filter(({ user }) => !isLocked(user));
   // The index only finds candidates. Each list is then checked in full, since a deny entry can take the access away.
-  const keys = [user.login, ...user.profiles].map((name) => toStorable(nameKey(name)));
-  const documents = await findCandidates(database, keys, at, after, limit);
-  const lists = await queryByKeys<{ name: string; list: string | null }>(
-    database,
-    `select o.name, (select l.list from gacl_lists l where l.document = o.id and l.since <= ${Math.trunc(at)} order by l.number desc limit 1) as list
-      from gacl_documents o where o.id in (*) order by o.id`,
-    documents,
+  const names = subjects.flatMap(({ user, from, until }) =>
+    [user.login, ...user.profiles].map((held) => ({ name: held, from, until })),
   );
-  const items = lists.flatMap(({ name: id, list }) => {
-    const names = namesOn(list);
-    if (isByName) {
-      const via = names.filter((name) => nameKey(name) === nameKey(login));
-      return via.length > 0 ? { id, via } : [];
-    }
-    if (list === null) return [];
-    const { allowed, via } = accessChecker(names, people.settings)(user);
-    return allowed ? { id, via } : [];
+  const documents = await findCandidates(database, names, after, limit);
+  const items = [...(await listsDuring(database, documents, span))].flatMap(([id, lists]) => {
+    const admissions: Admission[] = [];
+    const admit = (admission: Admission) => admission.via.length > 0 && admissions.push(admission);
+    if (isByName) for (const list of lists) admit({ ...list, via: list.names.filter((on) => nameKey(on) === key) });
+    else findAdmissions(lists, people, () => subjects, admit);
+    return admissions.length > 0 ? { id, ...summarize(admissions, when, span) } : [];
   });
-  return { items, next: documents.length < limit ? null : (documents.at(-1) ?? null), standing };
+  const next = documents.length < limit ? null : (documents.at(-1) ?? null);
+  return { items, next, standing, ...coveredPeriod(when, span) };
 }

@@ -1,6 +1,7 @@
 import { inflateRawSync } from "node:zlib";
 import { nameKey } from "../../rights/list/list.js";
-import type { Decision, DecisionState, DecisionSummary, Page } from "../records.js";
+import { nearestHint } from "../../support/problems.js";
+import type { Decision, DecisionState, DecisionSummary, FailingDocument, Page } from "../records.js";
 import type { DocumentRow } from "./add-decisions.js";
 import { type Database, StoreRefusal } from "./database/database.js";
 import { namesOn, toStorable } from "./keys.js";
@@ -29,6 +30,20 @@ function toDecision({ state, number, at, ahead, revision, body }: DecisionRow): 
   };
 }
 
+/** Returns the ids that sort next to this one, also in upper and lower case. The index finds them without a scan. */
+async function idsAround(database: Database, id: string): Promise<string[]> {
+  const ids: string[] = [];
+  for (const spelling of new Set([id, id.toUpperCase(), id.toLowerCase()].map(toStorable)))
+    for (const side of ["name >= ? order by name", "name < ? order by name desc"]) {
+      const rows = await database.all<{ name: string }>(
+        `select name from gacl_documents where ${side} limit 100`,
+        spelling,
+      );
+      ids.push(...rows.map(({ name }) => name));
+    }
+  return ids;
+}
+
 export async function findDocument(database: Database, id: string): Promise<DocumentRow | undefined> {
   return (await database.all<DocumentRow>("select * from gacl_documents where name = ?", toStorable(id.trim())))[0];
 }
@@ -36,9 +51,10 @@ export async function findDocument(database: Database, id: string): Promise<Docu
 export async function requireDocument(database: Database, id: string): Promise<DocumentRow> {
   const row = await findDocument(database, id);
   if (row) return row;
+  const hint = nearestHint(id.trim(), await idsAround(database, id.trim()));
   throw new StoreRefusal(
     "unknown_document",
-    `No decision on ${JSON.stringify(id)} is recorded. Give the document's whole id; case counts.`,
+    `No decision on ${JSON.stringify(id)} is recorded. Give the document's whole id; case counts.${hint}`,
   );
 }
 
@@ -118,6 +134,26 @@ export async function decisionsOn(
     return { decision, at, revision, ok: result.ok, added, removed };
   });
   return { items, next: rows.length > limit ? (rows[limit - 1]?.number ?? null) : null };
+}
+
+/**
+ * Returns the documents whose latest decision failed. For a decision from schema 1, only its state tells that, so a
+ * page can be short or empty.
+ */
+export async function failing(database: Database, after: number, limit: number): Promise<Page<FailingDocument>> {
+  const rows = await database.all<DecisionRow & { id: number }>(
+    `select o.id, d.state, d.number, d.at, d.ahead, r.revision, s.body from gacl_documents o
+      join gacl_states s on s.id = o.state join gacl_decisions d on d.state = o.state and d.number = o.decisions
+      join gacl_revisions r on r.id = d.revision
+      where coalesce(o.failed, 1) = 1 and o.id > ? and o.name <> '' order by o.id limit ?`,
+    after,
+    limit + 1,
+  );
+  const items = rows.slice(0, limit).flatMap((row) => {
+    const { decision, at, result } = toDecision(row);
+    return result.ok ? [] : { id: result.id, decision, at, error: result.error };
+  });
+  return { items, next: rows.length > limit ? (rows[limit - 1]?.id ?? null) : null };
 }
 
 /** Returns the latest state of each document that has an id, as JSON. */

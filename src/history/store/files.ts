@@ -21,9 +21,18 @@ async function findFileRow(database: Database, hash: string): Promise<FileRow | 
   return (await database.all<FileRow>("select base, depth, data from gacl_files where hash = ?", hash))[0];
 }
 
-export async function readFile(database: Database, hash: string): Promise<Buffer> {
+/** `known` is a file that the caller has read already. It saves work if this file is a later version of it. */
+export async function readFile(
+  database: Database,
+  hash: string,
+  known?: { hash: string; bytes: Buffer },
+): Promise<Buffer> {
   const chain: Buffer[] = [];
   for (let next = hash; next !== ""; ) {
+    if (next === known?.hash) {
+      chain.unshift(known.bytes);
+      break;
+    }
     const row = await findFileRow(database, next);
     if (!row) break;
     chain.unshift(inflateRawSync(row.data));

@@ -4,9 +4,11 @@
 // The rows of different names are in different parts of the database file, so updating the index with each decision
 // would halve the write rate. It is updated later instead, for many lists at once. Until then, a query also scans the
 // lists that are not indexed yet, so its answer is always complete.
+import { nameKey } from "../../rights/list/list.js";
 import type { Database } from "./database/database.js";
 import { getMeta, OPEN_END, setMeta } from "./database/schema.js";
-import { keysOn } from "./keys.js";
+import { keysOn, toStorable } from "./keys.js";
+import { joinSpans, type Span } from "./timelines/spans.js";
 
 /** The key in `gacl_meta` for the id of the first state whose list is not indexed. Its value is 0 if all are. */
 const FIRST_UNINDEXED_STATE = "unindexedState";
@@ -81,28 +83,29 @@ export async function indexLists(database: Database): Promise<boolean> {
 }
 
 /**
- * Returns the first `limit` documents after the id `after` whose list may have contained one of these keys at the time
- * `at`. The result can include documents whose list did not, but it misses none.
+ * Returns the first `limit` documents after the id `after` whose list may have contained one of these names during its
+ * span. The result can include documents whose list did not, but it misses none. A name's spans must be in order.
  */
 export async function findCandidates(
   database: Database,
-  keys: readonly string[],
-  at: number,
+  names: readonly (Span & { name: string })[],
   after: number,
   limit: number,
 ): Promise<number[]> {
+  const spansByKey = Map.groupBy(names, ({ name }) => toStorable(nameKey(name)));
   const found = new Set<number>();
-  for (const key of keys) {
-    const rows = await database.all<{ document: number }>(
-      "select document from gacl_grants where name = ? and document > ? and since <= ? and until > ? order by document limit ?",
-      key,
-      after,
-      at,
-      at,
-      limit,
-    );
-    for (const { document } of rows) found.add(document);
-  }
+  for (const [key, spans] of spansByKey)
+    for (const { from, until } of joinSpans(spans)) {
+      const rows = await database.all<{ document: number }>(
+        "select distinct document from gacl_grants where name = ? and document > ? and since < ? and until > ? order by document limit ?",
+        key,
+        after,
+        until,
+        from,
+        limit,
+      );
+      for (const { document } of rows) found.add(document);
+    }
   const first = await getMeta(database, FIRST_UNINDEXED_STATE);
   const unindexed = first
     ? await database.all<{ document: number; list: string }>(
@@ -111,6 +114,6 @@ export async function findCandidates(
       )
     : [];
   for (const { document, list } of unindexed)
-    if (document > after && keysOn(list).some((key) => keys.includes(key))) found.add(document);
+    if (document > after && keysOn(list).some((key) => spansByKey.has(key))) found.add(document);
   return [...found].sort((a, b) => a - b).slice(0, limit);
 }

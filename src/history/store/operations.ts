@@ -1,7 +1,8 @@
 import { access, who } from "./access.js";
 import { addDecisions, tryWriting } from "./add-decisions.js";
 import type { Database } from "./database/database.js";
-import { decision, decisionsOn, latestStates } from "./decisions.js";
+import { decision, decisionsOn, failing, latestStates } from "./decisions.js";
+import { everyone } from "./everyone.js";
 import { indexLists } from "./grants.js";
 import { erase, pruneDocuments, pruneRevisions, scrub } from "./removal.js";
 import { addChange, addRevision, changes, filesOf, noteAuthor } from "./revisions.js";
@@ -19,7 +20,7 @@ export const OPERATIONS = {
     pruneRevisions,
     tryWriting,
   },
-  read: { who, access, decision, decisionsOn, changes, filesOf, latestStates },
+  read: { who, access, everyone, failing, decision, decisionsOn, changes, filesOf, latestStates },
   withoutTransaction: {
     scrub,
     backUp: (database: Database, path: string) => database.backUp(path),

@@ -141,6 +141,12 @@ function allReadings(text: string, calendar: Calendar): Readings<DateValue> {
   return written.flatMap((date) => (date ? toDateValue(date, calendar) : []));
 }
 
+/** Whether a text has the form of a date without a time of day. */
+export function isDateAlone(text: string): boolean {
+  const parts = NUMERIC.exec(toNumericForm(text.trim()));
+  return parts !== null && parts[5] === undefined;
+}
+
 export function isNoDate(text: string): boolean {
   return NO_DATE.test(text);
 }

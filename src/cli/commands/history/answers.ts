@@ -4,22 +4,21 @@ import { resolve } from "node:path";
 import { BYTE_ORDER_MARK, formatCsvRows } from "../../../formats/csv/csv-write.js";
 import { storeOf } from "../../../history/open.js";
 import { allPages } from "../../../history/query/pages.js";
-import type { Columns } from "../../../history/query/tables.js";
-import type { Page } from "../../../history/records.js";
+import { type Columns, describePeriod } from "../../../history/query/tables.js";
+import { parseWhen, type WhenTexts } from "../../../history/query/when.js";
+import type { AccessTimes, Page, Period, When } from "../../../history/records.js";
 import type { StoreProcess } from "../../../history/store-process.js";
-import { instantOf } from "../../../pipeline/now.js";
 import { type Config, readConfig } from "../../../sources/config/config.js";
 import { isError, LoadError, messageOf } from "../../../support/problems.js";
 import type { CommonOptions } from "../../common.js";
 import { stdout } from "../../io/output.js";
-import { alignColumns, fixedWidth } from "../../print/columns.js";
+import { alignColumns, fixedWidth, indented } from "../../print/columns.js";
 import { UsageError } from "../../print/problems.js";
 import type { Paint } from "../../print/terminal.js";
 import { asText, plain, plainJson } from "../../print/terminal.js";
 
-export interface AnswerOptions extends CommonOptions {
+export interface AnswerOptions extends CommonOptions, WhenTexts {
   format: "text" | "json" | "csv";
-  at?: string;
 }
 
 export const PAGE_SIZE = 2000;
@@ -35,9 +34,9 @@ export async function withStore<T>(
   return use(store, config).finally(() => store.close());
 }
 
-export function parseAtOption({ at }: AnswerOptions, { calendar }: Config): number {
+export function parseWhenOptions(options: AnswerOptions, { calendar }: Config): When {
   try {
-    return instantOf(at, calendar, "--at");
+    return parseWhen(options, calendar, "--");
   } catch (error) {
     throw new UsageError(messageOf(error));
   }
@@ -46,6 +45,27 @@ export function parseAtOption({ at }: AnswerOptions, { calendar }: Config): numb
 /** Formats a time in the workspace's time zone, like 2026-03-03 14:05:00. The Swedish locale has that format. */
 export function timeText(moment: number | string, { calendar }: Config): string {
   return new Date(moment).toLocaleString("sv", { timeZone: calendar.timeZone });
+}
+
+/** Words the time of an answer, to follow a verb. `covered` is the part of a period that the history knows. */
+export function describeWhen(when: When, covered: Period | null | undefined, config: Config): string {
+  if (typeof when === "number") return `at ${timeText(when, config)}`;
+  if (!covered) return `until ${timeText(when.until, config)}`;
+  return `at any time from ${describePeriod(covered, (time) => timeText(time, config))}`;
+}
+
+/** Says so if a period begins before the history does, because the answer is then not for all of it. */
+export function remarkOnLateStart(
+  options: AnswerOptions,
+  when: When,
+  covered: Period | null | undefined,
+  config: Config,
+): void {
+  if (typeof when === "number" || when.from === null || !covered || Date.parse(covered.from) <= when.from) return;
+  writeRemark(
+    options,
+    `The history starts at ${timeText(covered.from, config)}, and knows nothing about the time before.`,
+  );
 }
 
 /** Writes an answer page by page, as the pages arrive. Returns the number of items and the last page. */
@@ -85,4 +105,9 @@ export function writeFooter({ format }: AnswerOptions, ...lines: string[]): void
 /** Formats one item of an answer: a login or an id, and the reason why it is in the answer. */
 export function answerLine(subject: string, reason: string, paint: Paint): string[] {
   return alignColumns([[plain(subject), paint.dim(plain(reason))]], [fixedWidth(20)], " ");
+}
+
+/** Formats the periods of an item, to stand below its `answerLine`. */
+export function periodLines({ periods = [] }: AccessTimes, config: Config): string[] {
+  return indented(periods.map((period) => describePeriod(period, (time) => timeText(time, config))));
 }

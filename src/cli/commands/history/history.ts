@@ -1,7 +1,13 @@
 import { resolve } from "node:path";
-import { CAVEAT, CHANGE_COLUMNS, DECISION_COLUMNS } from "../../../history/query/tables.js";
+import {
+  CAVEAT,
+  CHANGE_COLUMNS,
+  DECISION_COLUMNS,
+  describeError,
+  FAILING_COLUMNS,
+} from "../../../history/query/tables.js";
 import { WORKSPACE_ROLES, writeRevisionFiles } from "../../../history/record/revision-files.js";
-import type { DecisionSummary, RevisionChange } from "../../../history/records.js";
+import type { DecisionSummary, FailingDocument, RevisionChange } from "../../../history/records.js";
 import type { StoreProcess } from "../../../history/store-process.js";
 import type { Config } from "../../../sources/config/config.js";
 import { refuse } from "../../../support/problems.js";
@@ -12,6 +18,7 @@ import { UsageError } from "../../print/problems.js";
 import { count, type Paint, paintFor, plain } from "../../print/terminal.js";
 import {
   type AnswerOptions,
+  answerLine,
   PAGE_SIZE,
   timeText,
   withStore,
@@ -21,6 +28,7 @@ import {
 } from "./answers.js";
 
 interface Options extends AnswerOptions {
+  failing?: true;
   erase?: true;
   backup?: string;
   restore?: string;
@@ -98,11 +106,24 @@ async function runMaintenance(
   return `Wrote ${count(files.length, "file")} to ${out}, as a workspace of its own.`;
 }
 
+async function showFailing(store: StoreProcess, options: Options, config: Config, paint: Paint): Promise<void> {
+  const { total } = await writeAnswer(
+    options,
+    (after) => store.ask("failing", after, PAGE_SIZE),
+    FAILING_COLUMNS,
+    ({ id, decision, at, error }: FailingDocument) =>
+      answerLine(id, `${timeText(at, config)}  ${decision}  ${describeError(error)}`, paint),
+  );
+  writeFooter(options, `The latest decision failed for ${count(total, "document")}.`);
+}
+
 export function run(id: string | undefined, options: Options): Promise<ExitStatus> {
+  if (options.failing && id !== undefined) throw new UsageError("--failing is about all documents. Leave out the id.");
   return withStore(options, async (store, config): Promise<ExitStatus> => {
     const paint = paintFor(process.stdout);
     const done = await runMaintenance(store, id, options);
     if (done !== undefined) writeRemark(options, done);
+    else if (options.failing) await showFailing(store, options, config, paint);
     else if (id === undefined)
       await writeAnswer(
         options,

@@ -1,14 +1,16 @@
 import { createReadersQuery } from "../../../history/query/readers.js";
-import { CAVEAT } from "../../../history/query/tables.js";
+import { CAVEAT, withPeriods } from "../../../history/query/tables.js";
 import type { Reader } from "../../../history/records.js";
 import type { ExitStatus } from "../../common.js";
 import { count, paintFor } from "../../print/terminal.js";
 import {
   type AnswerOptions,
   answerLine,
+  describeWhen,
   PAGE_SIZE,
-  parseAtOption,
-  timeText,
+  parseWhenOptions,
+  periodLines,
+  remarkOnLateStart,
   withStore,
   writeAnswer,
   writeFooter,
@@ -17,17 +19,20 @@ import {
 
 export function run(id: string, options: AnswerOptions): Promise<ExitStatus> {
   return withStore(options, async (store, config): Promise<ExitStatus> => {
-    const at = parseAtOption(options, config);
+    const when = parseWhenOptions(options, config);
     const paint = paintFor(process.stdout);
-    const { ask, why, columns } = createReadersQuery(store, id, at, PAGE_SIZE);
-    const line = (reader: Reader) => answerLine(reader.login, why(reader), paint);
-    const { total, last } = await writeAnswer(options, ask, columns, line);
-    const when = timeText(at, config);
+    const { ask, why, columns } = createReadersQuery(store, id, when, PAGE_SIZE);
+    const lines = (reader: Reader) => [...answerLine(reader.login, why(reader), paint), ...periodLines(reader, config)];
+    const { total, last } = await writeAnswer(options, ask, withPeriods(columns, when), lines);
+    const time = describeWhen(when, last.period, config);
     if (last.decision === null)
-      writeRemark(options, `At ${when}, no list had been recorded for ${id}. "gacl history" shows its decisions.`);
+      writeRemark(options, `No list had been recorded for ${id} ${time}. "gacl history ${id}" shows its decisions.`);
     else {
       const people = count(total, "person", "people");
-      writeFooter(options, `${people} could open ${id} at ${when}, by the decision ${last.decision}.`, CAVEAT);
+      const basis =
+        last.lists && last.lists.length > 1 ? `${last.lists.length} lists` : `the decision ${last.decision}`;
+      writeFooter(options, `${people} could open ${id} ${time}, by ${basis}.`, CAVEAT);
+      remarkOnLateStart(options, when, last.period, config);
     }
     return 0;
   });

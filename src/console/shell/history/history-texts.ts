@@ -33,8 +33,8 @@ const en = {
   noDocuments: "No documents.",
   standings: {
     locked: (login: string) => `${login} was locked at this moment, and could open nothing.`,
-    unknown: (login: string) =>
-      `${login} was not in the directory at this moment. Check the spelling, and give a login, not a profile.`,
+    unknown: (login: string) => `${login} was not in the directory at this moment.`,
+    profile: (name: string) => `${name} is a profile. A member who is locked or denied could not open these documents.`,
     unrecorded: () => "The history starts after this moment, so it has no answer. “Changes” shows when it starts.",
   },
   showListed: "Show the documents whose list still has this login",
@@ -101,8 +101,9 @@ const de: typeof en = {
   noDocuments: "Keine Dokumente.",
   standings: {
     locked: (login) => `${login} war zu diesem Zeitpunkt gesperrt und durfte nichts öffnen.`,
-    unknown: (login) =>
-      `${login} stand zu diesem Zeitpunkt nicht im Verzeichnis. Prüfen Sie die Schreibweise, und geben Sie ein Login an, kein Profil.`,
+    unknown: (login) => `${login} stand zu diesem Zeitpunkt nicht im Verzeichnis.`,
+    profile: (name) =>
+      `${name} ist ein Profil. Ein gesperrtes oder ausgeschlossenes Mitglied durfte diese Dokumente nicht öffnen.`,
     unrecorded: () =>
       "Der Verlauf beginnt erst nach diesem Zeitpunkt und kennt daher keine Antwort. Seinen Beginn zeigt „Änderungen“.",
   },

@@ -45,7 +45,14 @@ export interface Database {
 /** An expected refusal with a message for the user, as opposed to a failure of the database. */
 export class StoreRefusal extends Error {
   constructor(
-    readonly code: "unknown_document" | "unknown_decision" | "unknown_revision" | "pruned" | "unstorable" | "unusable",
+    readonly code:
+      | "unknown_document"
+      | "unknown_name"
+      | "unknown_decision"
+      | "unknown_revision"
+      | "pruned"
+      | "unstorable"
+      | "unusable",
     message: string,
   ) {
     super(message);
