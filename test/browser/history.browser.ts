@@ -278,6 +278,14 @@ test("without a history or without administrators, both views say what is needed
   }
 });
 
+test("an erasure is listed among the changes, and the revision before it is still the one in use", async () => {
+  const { visit, gacl } = await recorded();
+  await gacl("history", "INV-1", "--erase");
+  const cards = (await visit("changes")).locator(".card.change");
+  await expect.poll(() => cards.first().textContent()).toContain("A document was erased, with 6 decisions.");
+  expect(await cards.nth(1).textContent()).toContain(LANGUAGES.en.history.active);
+});
+
 test.each([
   ["en", 1280],
   ["de", 360],

@@ -63,6 +63,9 @@ inEachStore((store) => {
     expect(await lines("history", "--failing")).toMatchObject([{ id: "INV-2" }]);
     for (const { decision } of decisions) expect((await gacl("replay", decision)).status).toBe(0);
     expect(await lines("history")).toHaveLength(2);
+    expect(await lines("history", "--failing")).toMatchObject([{ id: "INV-2" }]);
+    expect(await lines("access", "--everyone")).toContainEqual({ login: "brandt", via: "Management", documents: 1 });
+    expect(await lines("who", "INV-1", "--from", decisions[0].at, "--until", decisions[1].at)).not.toEqual([]);
     expect((await gacl("diff", "--history")).stdout).toContain("2 documents");
     // All of that only reads, so it has neither migrated nor left a file behind.
     if (url) expect(await sql("select value from gacl_meta where name = 'schema'")).toEqual([{ value: "1" }]);
