@@ -12,7 +12,14 @@ import { KnownNames, namesOfKind } from "../pipeline/names/known-names.js";
 import type { ExitGroup, Snapshot } from "../pipeline/snapshot.js";
 import { firstRows, type Table } from "../rights/directory/look-up-table.js";
 import { fieldKey, nameKey } from "../rights/list/list.js";
-import { type FieldType, type FieldValue, ITEM_PREFIX, isItemField, typesByKey } from "../rights/values/document.js";
+import {
+  type FieldType,
+  type FieldValue,
+  ITEM_PREFIX,
+  isItemField,
+  typesByKey,
+  valueAt,
+} from "../rights/values/document.js";
 import type { Case } from "../sources/cases/cases.js";
 import { documentsOfCases } from "./cases/case-documents.js";
 import { findMeant } from "./lint/misspelt-names.js";
@@ -85,9 +92,9 @@ function fieldTypes(snapshot: Snapshot, groups: readonly ExitGroup[], cases: rea
     const members = new Members(typesByKey(settings.fieldTypes));
     const names = namesOfKind(kind, known.fields);
     for (const name of names) members.add(prefix + name);
-    for (const { layout, values } of documents)
-      for (const [index, name] of layout.names.entries())
-        if (isItemField(name) === (kind === "itemColumn")) members.add(name, values[index]);
+    for (const document of documents)
+      for (const [index, name] of document.layout.names.entries())
+        if (isItemField(name) === (kind === "itemColumn")) members.add(name, valueAt(document, index));
     const typos = new Set<string>();
     for (const { group, code, uses } of exits) {
       for (const use of uses.all) {

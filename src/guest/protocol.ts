@@ -6,6 +6,7 @@ import type { HookReport } from "../rights/list/exits/draft.js";
 import type { Hook } from "../rights/list/exits/hooks.js";
 import { HOOK_ORDER } from "../rights/list/exits/hooks.js";
 import type { ListSettings } from "../rights/list/settings.js";
+import type { FieldValue } from "../rights/values/document.js";
 
 /** The name under which compiled exits reach the runtime's helpers. No exit may use it. */
 export const HELPERS = "__gacl";
@@ -189,4 +190,13 @@ export interface CodeAnalysis {
    * patch.
    */
   allowsPatches: boolean;
+}
+
+/** The line items of a document. Their size follows the cells that they have, and not the number of columns. */
+export interface PackedItems {
+  columns: string[];
+  /** For each column, the value of an item that has no cell there. */
+  defaults: FieldValue[];
+  /** The cells of each item: the index of a column, its value, the next index, and so on. */
+  rows: (number | FieldValue)[][];
 }

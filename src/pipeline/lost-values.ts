@@ -5,7 +5,7 @@
 import { MAX_FIELDS_READ } from "../guest/protocol.js";
 import type { Doubt } from "../rights/list/doubt.js";
 import { Refusal } from "../rights/list/result.js";
-import { type Document, type FieldValue, indexOfField } from "../rights/values/document.js";
+import { type Cell, type Document, type FieldValue, indexOfField, isItemField } from "../rights/values/document.js";
 import { describeError, isLostValue } from "../rights/values/no-value.js";
 import { quote } from "../support/quote.js";
 import type { BuildTrace, CallTrace } from "./build-trace.js";
@@ -43,13 +43,25 @@ export function refuseLostInExits({ result, input, calls }: BuildTrace): void {
   for (const call of calls) refuseLost(input.document, mayHaveRead(call, input.document), call.exit.name);
 }
 
+/** Returns the first lost value of each field and of each column of the items, by its index. */
+function lostValuesOf({ values, items }: Document): Map<number, string> {
+  const lost = new Map<number, string>();
+  const note = (value: FieldValue, index: number) => isLost(value) && !lost.has(index) && lost.set(index, value);
+  const noteCell = ({ value }: Cell, column: number) => note(value, values.length + column);
+  values.forEach(note);
+  items[0]?.cells?.defaults.forEach(noteCell);
+  for (const { cells } of items) cells?.own.forEach(noteCell);
+  return lost;
+}
+
 /** An exit whose code has the text, like `"#NV"`, knows what it means. */
 export function doubtsOfLostValues({ read = [], exit }: CallTrace, document: Document): Doubt[] {
-  const holders = [document, ...document.items].filter(({ values }) => values.some(isLost));
-  if (holders.length === 0) return [];
+  const mayReadLost = document.values.some(isLost) || (document.items.length > 0 && read.some(isItemField));
+  if (!mayReadLost) return [];
+  const lost = lostValuesOf(document);
   const isInCode = (text: string) => [...exit.compiled.texts.values()].some((source) => source.includes(text));
   return read.flatMap((name) => {
-    const value = holders.map((holder) => holder.values[indexOfField(holder, name)]).find(isLost);
+    const value = lost.get(indexOfField(document.items[0] ?? document, name));
     if (value === undefined || isInCode(value)) return [];
     const what = `Field ${quote(name)}: ${quote(value)} stands where the export has lost the value`;
     return { what, at: exit.name, fix: "correct the value, and export it again" };

@@ -1,31 +1,33 @@
 import { fieldKey } from "../rights/list/list.js";
 
-/**
- * Turns objects, given as their entries, into the rows of a table. Each distinct key becomes a column, in the first
- * spelling that appears. `onDuplicate` is called if one object has two keys for the same column.
- */
-export function recordsToRows(
-  records: readonly (readonly [string, unknown])[][],
-  onDuplicate: (row: number, name: string) => never,
-): { columns: string[]; rows: unknown[][] } {
-  const columns: string[] = [];
-  const byKey = new Map<string, number>();
-  const byName = new Map<string, number>();
-  const registerName = (name: string) => {
-    const key = fieldKey(name);
-    const column = byKey.get(key) ?? columns.push(name.trim()) - 1;
-    byKey.set(key, column);
-    byName.set(name, column);
-    return column;
-  };
-  const rows = records.map((entries, index) => {
-    const row: unknown[] = [];
+/** Finds the columns of a list of objects. Each distinct key becomes a column, in the first spelling that appears. */
+export class RecordColumns {
+  readonly names: string[] = [];
+  readonly #byKey = new Map<string, number>();
+  readonly #byName = new Map<string, number>();
+
+  /**
+   * Returns the values of one object by their columns. It has no entry for a column that the object lacks, as there may
+   * be far more columns than it has keys. `onDuplicate` is called if it has two keys for the same column.
+   */
+  cellsOf(
+    entries: readonly (readonly [string, unknown])[],
+    onDuplicate: (name: string) => never,
+  ): Map<number, unknown> {
+    const cells = new Map<number, unknown>();
     for (const [name, value] of entries) {
-      const column = byName.get(name) ?? registerName(name);
-      if (column in row) onDuplicate(index, name);
-      row[column] = value;
+      const column = this.#byName.get(name) ?? this.#register(name);
+      if (cells.has(column)) onDuplicate(name);
+      cells.set(column, value);
     }
-    return row;
-  });
-  return { columns, rows };
+    return cells;
+  }
+
+  #register(name: string): number {
+    const key = fieldKey(name);
+    const column = this.#byKey.get(key) ?? this.names.push(name.trim()) - 1;
+    this.#byKey.set(key, column);
+    this.#byName.set(name, column);
+    return column;
+  }
 }

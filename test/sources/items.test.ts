@@ -58,7 +58,7 @@ test.each([
     const table = parsedOrRefused(text, (name) => knowsCC && name === "CC");
     if (!table || table.skipped.length > 0) return;
     if (values.length > 1) read++;
-    const cells = JSON.stringify([table.columns, table.rows]);
+    const cells = JSON.stringify([table.columns, [...table.shared], table.rows.map((row) => [...row])]);
     expect(values.filter((value) => !cells.includes(value))).toEqual([]);
   });
   fc.assert(property, { seed: 1, numRuns: 4000 });

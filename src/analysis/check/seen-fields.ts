@@ -1,5 +1,6 @@
 import { fieldKey } from "../../rights/list/list.js";
 import type { Document, FieldLayout, FieldType, FieldValue } from "../../rights/values/document.js";
+import { valueAt } from "../../rights/values/document.js";
 
 const MAX_FIELDS = 5000;
 /** The types are taken from so many documents of each layout. */
@@ -32,14 +33,15 @@ export class SeenFields {
 
   add(document: Document): void {
     // An item has the document's fields too.
-    const { layout, values } = document.items[0] ?? document;
+    const holder = document.items[0] ?? document;
+    const { layout } = holder;
     const samples = this.#samples.get(layout) ?? 0;
     if (samples >= MAX_SAMPLES) return;
     this.#samples.set(layout, samples + 1);
     for (const [index, name] of layout.names.entries()) {
       if (!this.has(name) && this.#fields.size < MAX_FIELDS)
         this.#fields.set(fieldKey(name), { name, types: new Set() });
-      const type = typeOfValue(values[index] as FieldValue);
+      const type = typeOfValue(valueAt(holder, index) as FieldValue);
       if (type) this.#fields.get(fieldKey(name))?.types.add(type);
     }
   }

@@ -1,8 +1,8 @@
 // An exit that tests `Net >= 5000` gets the text "6.000,00" from an untyped CSV, and JavaScript silently says no. An exit
 // that parses that text itself is right. The code does not tell the two apart, so we run the exit with other values:
 // the field's other reading, and the probes of `ScriptReading`. Only fields that an exit has read are tried.
-import type { Document, FieldValue } from "../../rights/values/document.js";
-import { ITEM_PREFIX, indexOfField, textOf } from "../../rights/values/document.js";
+import type { Cell, Document, FieldValue, ItemCells } from "../../rights/values/document.js";
+import { givenAt, ITEM_PREFIX, indexOfField, textOf, valueAt } from "../../rights/values/document.js";
 import { quoteVisibly } from "../../rights/values/doubts/look-alike.js";
 import { placeOfProblem } from "../../support/problems.js";
 import { quote } from "../../support/quote.js";
@@ -21,31 +21,36 @@ interface Candidate extends ScriptReading {
   holder: Document;
   /** The first call that read the field. */
   firstReader: CallTrace;
-  /** For a column, each item's reading. */
-  ofItems?: (ScriptReading | undefined)[];
+  /** For a column, the reading of each item that has one, by the item's position. */
+  ofItems?: ReadonlyMap<number, ScriptReading>;
 }
 
 /** Trying a candidate costs a few runs of the exits. The candidates after this many are only tried all together. */
 const MAX_TRIED_ALONE = 12;
+
+function withCells(item: Document, own: ItemCells["own"] | undefined): Document {
+  return own && item.cells ? { ...item, cells: { ...item.cells, own } } : item;
+}
 
 function withValues(
   input: BuildInput,
   candidates: readonly Candidate[],
   pick: (reading: ScriptReading) => FieldValue | undefined,
 ): BuildInput {
-  const replaced = (document: Document, readingOf: (candidate: Candidate) => ScriptReading | undefined) => {
-    const values = [...document.values];
-    for (const candidate of candidates) {
-      const reading = readingOf(candidate);
-      if (reading) values[candidate.index] = pick(reading) ?? (values[candidate.index] as FieldValue);
+  const values = [...input.document.values];
+  const changed = new Map<number, Map<number, Cell>>();
+  for (const candidate of candidates) {
+    const { index, ofItems } = candidate;
+    if (!ofItems) values[index] = pick(candidate) ?? (values[index] as FieldValue);
+    for (const [at, reading] of ofItems ?? []) {
+      const [item, value] = [input.document.items[at] as Document, pick(reading)];
+      if (value === undefined) continue;
+      if (!changed.has(at)) changed.set(at, new Map(item.cells?.own));
+      changed.get(at)?.set(index - values.length, { value, given: givenAt(item, index) });
     }
-    return { ...document, values };
-  };
-  const items = input.document.items.map((item, at) => replaced(item, ({ ofItems }) => ofItems?.[at]));
-  return {
-    ...input,
-    document: { ...replaced(input.document, (candidate) => (candidate.ofItems ? undefined : candidate)), items },
-  };
+  }
+  const items = input.document.items.map((item, at) => withCells(item, changed.get(at)));
+  return { ...input, document: { ...input.document, values, items } };
 }
 
 /** The first line of code that names the field. It is looked for in the exit whose work differed between the two builds. */
@@ -82,10 +87,10 @@ async function findingsFor(
   };
   if (!(await tellsApart(other, "contrasts")) || (await tellsApart(trace, "lookalikes"))) return [];
   return candidates.map((candidate) => {
-    const { index, meaning, fix } = candidate;
-    const { layout, given, values } = candidate.holder;
-    const written = typeof given[index] === "string" ? given[index] : textOf(values[index]);
-    const what = `Field ${quote(layout.names[index] ?? "")}: ${quoteVisibly(written)} may mean ${meaning}`;
+    const { index, holder, meaning, fix } = candidate;
+    const given = givenAt(holder, index);
+    const written = typeof given === "string" ? given : textOf(valueAt(holder, index));
+    const what = `Field ${quote(holder.layout.names[index] ?? "")}: ${quoteVisibly(written)} may mean ${meaning}`;
     return { doubt: { what, at: placeOfUse(candidate, trace, other), fix }, ...difference };
   });
 }
@@ -94,23 +99,44 @@ function firstOfEachField<T extends { index: number }>(all: readonly T[]): T[] {
   return all.filter(({ index }, at) => all.findIndex((other) => other.index === index) === at);
 }
 
+/** For each column's index in the layout, the positions of the items that have a cell there. */
+function holdersByIndex({ items, values }: Document): Map<number, number[]> {
+  const holders = new Map<number, number[]>();
+  for (const [at, { cells }] of items.entries()) {
+    for (const column of cells?.own.keys() ?? []) {
+      const index = values.length + column;
+      if (!holders.has(index)) holders.set(index, []);
+      holders.get(index)?.push(at);
+    }
+  }
+  return holders;
+}
+
 /** All items take their first other reading together, then their second, and so on. */
 function columnCandidates(
   items: readonly Document[],
   index: number,
-  readings: (readonly ScriptReading[])[],
+  holders: readonly number[],
+  readingsIn: (item: Document) => readonly ScriptReading[],
   firstReader: CallTrace,
 ): Candidate[] {
-  return Array.from({ length: Math.max(...readings.map(({ length }) => length)) }, (_, round) => {
-    const ofItems = readings.map((ofItem) => ofItem[round]);
-    const first = ofItems.findIndex(Boolean);
-    return { ...(ofItems[first] as ScriptReading), index, holder: items[first] as Document, firstReader, ofItems };
-  });
+  // The items without a cell in this column all have the same value, and it seldom has another reading.
+  const isDefaultClear = readingsIn(withCells(items[0] as Document, new Map())).length === 0;
+  const rounds: (Candidate & { ofItems: Map<number, ScriptReading> })[] = [];
+  for (const at of isDefaultClear ? holders : items.keys()) {
+    const holder = items[at] as Document;
+    for (const [round, reading] of readingsIn(holder).entries()) {
+      rounds[round] ??= { ...reading, index, holder, firstReader, ofItems: new Map() };
+      rounds[round].ofItems.set(at, reading);
+    }
+  }
+  return rounds;
 }
 
 /** The other readings of the fields that a build's exits have read. Fields in `seen` are skipped, and new ones are added to it. */
 function candidatesIn({ snapshot, calls }: BuildTrace, { document }: BuildInput, seen: number[]): Candidate[] {
   const candidates: Candidate[] = [];
+  let holders: Map<number, number[]> | undefined;
   for (const call of calls) {
     for (const name of call.read ?? []) {
       const own = indexOfField(document, name);
@@ -121,7 +147,10 @@ function candidatesIn({ snapshot, calls }: BuildTrace, { document }: BuildInput,
       if (own >= 0)
         for (const reading of readingsIn(document))
           candidates.push({ ...reading, index, holder: document, firstReader: call });
-      else candidates.push(...columnCandidates(document.items, index, document.items.map(readingsIn), call));
+      else {
+        holders ??= holdersByIndex(document);
+        candidates.push(...columnCandidates(document.items, index, holders.get(index) ?? [], readingsIn, call));
+      }
     }
   }
   return candidates;

@@ -1,7 +1,7 @@
 import type { Calendar } from "../../rights/values/calendar.js";
 import { readDate } from "../../rights/values/date.js";
 import type { Document, FieldValue, SeveralValues, SingleValue } from "../../rights/values/document.js";
-import { textOf } from "../../rights/values/document.js";
+import { textOf, valueAt } from "../../rights/values/document.js";
 import { quoteVisibly } from "../../rights/values/doubts/look-alike.js";
 import type { OtherReading } from "../../rights/values/doubts/other-readings.js";
 import { otherReadings } from "../../rights/values/doubts/other-readings.js";
@@ -125,7 +125,7 @@ function literalReadings(value: string, snapshot: Snapshot): OtherReading[] {
 /** The other readings of one field. A text with lost letters can have many, so those that an exit mentions are picked. */
 export function scriptReadings(document: Document, index: number, snapshot: Snapshot): readonly ScriptReading[] {
   const { calendar } = snapshot.settings;
-  const value = document.values[index];
+  const value = valueAt(document, index);
   const type = document.layout.types[index];
   if (typeof value === "object")
     return "lines" in value ? singleValueReadings(value, type as keyof typeof EXTREMES) : [];

@@ -1,3 +1,4 @@
+import type { PackedItems } from "../../guest/protocol.js";
 import { LINE_BREAK } from "../../rights/list/list.js";
 import type { Document } from "../../rights/values/document.js";
 import { ITEM_PREFIX } from "../../rights/values/document.js";
@@ -29,8 +30,18 @@ export function jobOf(input: BuildInput, calls: readonly HookCall[]): Job {
 }
 
 function itemsText({ items, values }: Document): string {
-  const columns = items[0]?.layout.names.slice(values.length).map((name) => name.slice(ITEM_PREFIX.length));
-  return columns ? JSON.stringify([columns, ...items.map((item) => item.values.slice(values.length))]) : "";
+  const [first] = items;
+  if (!first?.cells) return "";
+  const packed: PackedItems = {
+    columns: first.layout.names.slice(values.length).map((name) => name.slice(ITEM_PREFIX.length)),
+    defaults: first.cells.defaults.map(({ value }) => value),
+    rows: items.map(({ cells }) => {
+      const row: PackedItems["rows"][number] = [];
+      for (const [column, { value }] of cells?.own ?? []) row.push(column, value);
+      return row;
+    }),
+  };
+  return JSON.stringify(packed);
 }
 
 function listTexts({ granted, workflow }: BuildInput): Pick<Job, "initial" | "workflow" | "joined"> {

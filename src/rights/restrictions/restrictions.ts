@@ -71,7 +71,9 @@ export class Restrictions extends DecisionTable<Restriction> {
     const isUnknown = (column: number) => this.#lacks(document, this.#fieldName(column));
     for (const row of group.candidates(fieldAt, context.today, isUnknown)) {
       const hit = this.#evaluate(row, document, fieldAt);
-      if (hit) hits.set(row, [...(hits.get(row) ?? []), hit]);
+      if (!hit) continue;
+      if (!hits.has(row)) hits.set(row, []);
+      hits.get(row)?.push(hit);
     }
   }
 
@@ -146,7 +148,7 @@ export class Restrictions extends DecisionTable<Restriction> {
 
   /** Returns the field that holds all line items if `name` is one of their columns and `document` is not an item. */
   #holderOf(name: string, { layout }: Document): string {
-    return isItemField(name) && !layout.names.some(isItemField) ? (this.settings.itemsField ?? name) : name;
+    return isItemField(name) && !layout.names.findLast(isItemField) ? (this.settings.itemsField ?? name) : name;
   }
 
   /** Whether the document lacks a field that it should have. */

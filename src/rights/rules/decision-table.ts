@@ -39,11 +39,16 @@ export function fieldOfColumn({ label, key, lookUp }: Column): string | undefine
 }
 
 /** The fields of the document that was read last. */
-let latest: { document: Document; fields: Field[] } | undefined;
+let latest: { values: Document["values"]; fields: Field[] } | undefined;
 
-/** The restrictions mostly test the fields that the rules have just tested. Sharing them saves reading each value again. */
+/**
+ * The restrictions mostly test the fields that the rules have just tested, and all line items have the document's
+ * fields. Sharing them saves reading each value again.
+ */
 function sharedField(document: Document, index: number, calendar: Calendar): Field {
-  if (latest?.document !== document) latest = { document, fields: new Array(document.values.length) };
+  const { values } = document;
+  if (index >= values.length) return Field.at(document, index, calendar);
+  if (latest?.values !== values) latest = { values, fields: new Array(values.length) };
   latest.fields[index] ??= Field.at(document, index, calendar);
   return latest.fields[index];
 }

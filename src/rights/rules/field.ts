@@ -1,7 +1,7 @@
 import { linesOf, nameKey } from "../list/list.js";
 import type { Calendar } from "../values/calendar.js";
 import { readDate } from "../values/date.js";
-import { type Document, type FieldValue, type SingleValue, textOf } from "../values/document.js";
+import { type Document, type FieldValue, givenAt, type SingleValue, textOf, valueAt } from "../values/document.js";
 import { partReadings } from "../values/doubts/item-parts.js";
 import { lookAlikeKey, quoteVisibly, roughKeyOf } from "../values/doubts/look-alike.js";
 import {
@@ -158,19 +158,20 @@ export class Field {
   }
 
   static at(document: Document, index: number, calendar: Calendar): Field {
-    const value = document.values[index] as FieldValue;
+    const value = valueAt(document, index) as FieldValue;
+    const given = givenAt(document, index);
     const own = otherReadings(document, index, calendar);
     const others = document.layout.partsOf?.has(index) ? [...own, ...partReadings(document, index)] : own;
     const more =
       typeof value === "string"
         ? multiValueReadings(value, document.layout.types[index] !== undefined)
-        : roundedReadings(value, document.given[index]);
+        : roundedReadings(value, given);
     return new Field(
       value,
       calendar,
       document.notationOf(index),
       more.length > 0 ? [...others, ...more] : others,
-      document.given[index],
+      given,
     );
   }
 

@@ -34,6 +34,19 @@ export interface FieldLayout {
   partsOf?: ReadonlyMap<number, readonly number[]>;
 }
 
+export interface Cell {
+  value: FieldValue;
+  /** The value as the source supplied it. */
+  given: unknown;
+}
+
+/** The cells of a line item, by column. The item holds only those that it has, however many columns the others add. */
+export interface ItemCells {
+  own: ReadonlyMap<number, Cell>;
+  /** What an item has where it has no cell: an empty value, or one that stands around all items. All share this list. */
+  defaults: readonly Cell[];
+}
+
 /** A document that passed every check, with its values in their types. */
 export interface Document {
   id: string;
@@ -42,6 +55,7 @@ export interface Document {
   currentUser: string;
   forwardTo: string[];
   layout: FieldLayout;
+  /** The values of the document's own fields. Read a field that may be a column of the items with `valueAt`. */
   values: FieldValue[];
   /** The values as the source supplied them, before they were converted. */
   given: readonly unknown[];
@@ -50,6 +64,8 @@ export interface Document {
   warnings: Warning[];
   /** One document for each line item: this document's fields, followed by the item's cells. All share one layout. */
   items: readonly Document[];
+  /** Present in a line item. In its layout, the columns follow the document's fields. */
+  cells?: ItemCells;
   /** The `DocumentFacts` that were sent with the document, as JSON. Empty if there were none. */
   facts: string;
 }
@@ -65,15 +81,31 @@ export function typesByKey(fieldTypes: Record<string, FieldType>): Map<string, F
   return new Map(Object.entries(fieldTypes).map(([name, type]) => [fieldKey(name), type]));
 }
 
-/** Returns the index of a field in the document's `values`, or -1. The exact spelling is preferred. */
+/** Among so few names, a search for the exact spelling is quicker than making a key. */
+const MAX_SCANNED_NAMES = 100;
+
+/** Returns the index of a field in the document's layout, or -1. */
 export function indexOfField({ layout: { names, indexByKey } }: Document, name: string): number {
-  const exact = names.indexOf(name);
+  const exact = names.length <= MAX_SCANNED_NAMES ? names.indexOf(name) : -1;
   return exact >= 0 ? exact : (indexByKey.get(fieldKey(name)) ?? -1);
+}
+
+function cellAt({ cells, values }: Document, index: number): Cell | undefined {
+  const column = index - values.length;
+  return cells?.own.get(column) ?? cells?.defaults[column];
+}
+
+export function valueAt(document: Document, index: number): FieldValue | undefined {
+  return index < document.values.length ? document.values[index] : cellAt(document, index)?.value;
+}
+
+export function givenAt(document: Document, index: number): unknown {
+  return index < document.values.length ? document.given[index] : cellAt(document, index)?.given;
 }
 
 export function fieldOf(document: Document, name: string): FieldValue | undefined {
   const index = indexOfField(document, name);
-  return index < 0 ? undefined : document.values[index];
+  return index < 0 ? undefined : valueAt(document, index);
 }
 
 export function textOf(value: FieldValue | undefined): string {

@@ -58,7 +58,7 @@ export interface Job extends DocumentHead {
   initial: string;
   workflow: string;
   joined: string;
-  /** The line items as JSON: first the column names, and then each item's cells. Empty if there are no items. */
+  /** The line items as the JSON of `PackedItems`. Empty if there are no items. */
   items: string;
   /** The JSON of the document's `DocumentFacts`. Empty if it has none. */
   facts: string;

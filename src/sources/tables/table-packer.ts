@@ -44,6 +44,7 @@ export class TablePacker {
   readonly findings: Findings;
   readonly types: (FieldType | undefined)[];
   readonly #keyIndex: number;
+  readonly #emptyRow: FieldValue[];
   readonly #rows = new Map<string, string>();
   readonly #warnedColumns = new Set<number>();
   readonly #errors: NonNullable<Table["errors"]> = [];
@@ -71,11 +72,25 @@ export class TablePacker {
     const types = typesByKey(config.types);
     this.types = keys.map((key) => types.get(key));
     this.#keyIndex = keys.indexOf(fieldKey(config.key));
+    this.#emptyRow = this.types.map((type) => typedValue(undefined, type, settings.calendar, undefined));
   }
 
   add(line: number, cells: readonly unknown[], notationOf: (column: number) => Notation | undefined): void {
+    this.#addValues(
+      line,
+      cells.map((cell, column) => this.#readCell(cell, column, line, notationOf(column))),
+    );
+  }
+
+  /** Adds a row that may lack most of the columns. Only the cells that it has are read. */
+  addSparse(line: number, cells: ReadonlyMap<number, unknown>, notation: Notation | undefined): void {
+    const values = this.#emptyRow.slice();
+    for (const [column, cell] of cells) values[column] = this.#readCell(cell, column, line, notation);
+    this.#addValues(line, values);
+  }
+
+  #addValues(line: number, values: readonly FieldValue[]): void {
     const { findings } = this;
-    const values = cells.map((cell, column) => this.#readCell(cell, column, line, notationOf(column)));
     const key = textOf(values[this.#keyIndex]).trim();
     if (!isName(key)) {
       const column = this.config.key;

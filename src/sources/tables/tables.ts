@@ -11,7 +11,7 @@ import { Findings, refuse } from "../../support/problems.js";
 import { quote } from "../../support/quote.js";
 import { mapInSlices } from "../../support/slices.js";
 import type { TableConfig } from "../config/config.js";
-import { recordsToRows } from "../records.js";
+import { RecordColumns } from "../records.js";
 import { isRecord } from "../schema.js";
 import { SheetWarnings } from "../sheet-warnings.js";
 import { type LoadedTable, TablePacker, type TableSettings } from "./table-packer.js";
@@ -81,18 +81,16 @@ export async function tableFromData(
   const stray = Array.isArray(data) ? data.findIndex((row) => !isRecord(row)) : 0;
   if (!Array.isArray(data) || stray >= 0)
     refuse(file, lineOf(stray), `A table must be a list of objects, like [{ ${JSON.stringify(config.key)}: "4711" }].`);
-  const { columns, rows } = recordsToRows(await mapInSlices(data, (row) => Object.entries(row)), (index, name) =>
-    refuse(file, lineOf(index), `The column ${quote(name)} appears twice; case does not count. Keep one.`),
-  );
-  if (rows.length === 0) columns.push(...new Set([config.key, ...Object.keys(config.types)]));
+  const found = new RecordColumns();
+  const cellsOf = (row: object, index: number) =>
+    found.cellsOf(Object.entries(row), (name) =>
+      refuse(file, lineOf(index), `The column ${quote(name)} appears twice; case does not count. Keep one.`),
+    );
+  // The packer needs all columns before the first row.
+  await mapInSlices(data, (row, index) => void cellsOf(row, index));
+  const columns = data.length === 0 ? [...new Set([config.key, ...Object.keys(config.types)])] : found.names;
   const packer = new TablePacker(config, settings, columns, { file, line: undefined });
-  await mapInSlices(rows, (row, index) =>
-    packer.add(
-      lineOf(index),
-      columns.map((_, column) => row[column]),
-      () => settings.notation,
-    ),
-  );
+  await mapInSlices(data, (row, index) => packer.addSparse(lineOf(index), cellsOf(row, index), settings.notation));
   return packer.done();
 }
 

@@ -1,8 +1,20 @@
 import { expect, test } from "vitest";
+import { jobOf } from "../../../src/pipeline/exits/job.js";
+import { Workspace } from "../../../src/workspace/workspace.js";
 import { command } from "../../support/cli.js";
 import { doubtsIn, summaries } from "../../support/doubts.js";
 import { workspaceWith } from "../../support/files.js";
-import { afterHook, expectValues, hostWith, invoice, namesOf, run, throwing } from "../../support/hosts.js";
+import {
+  afterHook,
+  BASE,
+  evaluate,
+  expectValues,
+  hostWith,
+  invoice,
+  namesOf,
+  run,
+  throwing,
+} from "../../support/hosts.js";
 import { reuseSandboxProcesses } from "../../support/reuse-sandbox.js";
 
 reuseSandboxProcesses();
@@ -24,6 +36,45 @@ const xml = (row, cell) =>
   ).join("\n");
 const asCells = xml("tr", (name, value) => `<td title="${name}">${value}</td>`);
 const asElements = xml("row", (name, value) => `<${name}><![CDATA[${value}]]></${name}>`);
+
+test("an item that lacks most of the columns looks like one that has them empty", async () => {
+  const names = [...Array.from({ length: 30 }, (_, at) => `C${at}`), "7", "toString", "Amount", "Due"];
+  const sparse = [
+    Object.fromEntries(names.map((name) => [name, null])),
+    { Due: "2026-03-01", C3: "a\nb" },
+    { Amount: 5 },
+  ];
+  const expressions = [
+    "JSON.stringify(this.Items)",
+    "this.Items.map((item) => [item.c3, item.C4, item.Amount, item.Due, item.Due === item.Due, item.toString, item.Nope])",
+    'this.Items.map((item) => [item["rows.Count"], "C4" in item, "c4" in item, Object.hasOwn(item, "C5"), Object.hasOwn(item, "c5")])',
+    "this.Items.map((item) => [item.C9, Object.keys(item), { ...item }, Object.getOwnPropertyDescriptor(item, 7)])",
+    "(() => { var keys = []; for (var key in this.Items[2]) keys.push(key); return keys; })()",
+    "(this.Items[1].C4 = 1)",
+  ];
+  const config = { ...CONFIG, fieldTypes: { ...CONFIG.fieldTypes, "Items.Due": "date" } };
+  const full = await evaluate(
+    expressions,
+    withItems({ Count: 3, rows: sparse.map((item) => ({ ...sparse[0], ...item })) }),
+    config,
+  );
+  expect(full[1][2]).toEqual(["", "", 5, null, true, "", null]);
+  expect(full[2][1]).toEqual([3, true, false, true, false]);
+  expect(await evaluate(expressions, withItems({ Count: 3, rows: sparse }), config)).toEqual(full);
+});
+
+test("items take space for their cells only, in the host and on the way to the sandbox", async () => {
+  const items = Array.from({ length: 2000 }, (_, at) => ({ [`C${at % 400}`]: "x" }));
+  const around = Object.fromEntries(Array.from({ length: 100 }, (_, at) => [`A${at}`, at]));
+  const workspace = await Workspace.open({ ...BASE, ...CONFIG });
+  const { input } = await workspace
+    .build({ value: withItems({ ...around, items }) }, 0)
+    .finally(() => workspace.close());
+  expect(
+    input.document.items.every(({ cells, values }) => cells.own.size === 1 && values === input.document.values),
+  ).toBe(true);
+  expect(jobOf(input, []).items.length).toBeLessThan(2 * JSON.stringify(items).length);
+});
 
 test.each([
   [ITEMS],

@@ -1,7 +1,7 @@
 // A line item may have nested parts, which are columns like `Items.Split.CostCenter`. A row for `Items.CostCenter` does
 // not test them, but its author probably wants it to. So their values are another reading of that column.
 import { fieldKey, linesOf } from "../../list/list.js";
-import { type Document, ITEM_PREFIX, isItemField, textOf } from "../document.js";
+import { type Document, ITEM_PREFIX, isItemField, textOf, valueAt } from "../document.js";
 import { readNumber } from "../number.js";
 import type { OtherReading } from "./other-readings.js";
 
@@ -34,15 +34,15 @@ export function findParts(names: readonly string[], indexByKey: ReadonlyMap<stri
 }
 
 export function partReadings(document: Document, index: number): OtherReading[] {
-  const { layout, values } = document;
-  const own = values[index];
+  const { layout } = document;
+  const own = valueAt(document, index);
   const isNamesake = (part: number) => isPartNamedLike(layout.names[part] as string, layout.names[index] as string);
   // A cell's attribute may be its value only if the cell has none.
   const parts = (layout.partsOf?.get(index) ?? []).filter(
-    (part) => textOf(values[part]) !== "" && (textOf(own) === "" || isNamesake(part)),
+    (part) => textOf(valueAt(document, part)) !== "" && (textOf(own) === "" || isNamesake(part)),
   );
   return parts.map((part) => {
-    const texts = [own, values[part]].flatMap((value) => linesOf(textOf(value)));
+    const texts = [own, valueAt(document, part)].flatMap((value) => linesOf(textOf(value)));
     const isNumber = layout.types[index] === "number";
     return {
       value: { lines: isNumber ? texts.map((text) => readNumber(text, document.notationOf(part))[0] ?? text) : texts },

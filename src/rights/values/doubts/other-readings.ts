@@ -5,6 +5,7 @@
 import type { Calendar } from "../calendar.js";
 import { isNoDate } from "../date.js";
 import type { Document, FieldType, FieldValue } from "../document.js";
+import { givenAt, valueAt } from "../document.js";
 import { isNoValue } from "../no-value.js";
 import { SET_LOCALE } from "../notation.js";
 import { possibleThousands } from "../number.js";
@@ -42,12 +43,11 @@ const MAY_HAVE_OTHER_READINGS = /^(?:000|00\.|01\.01\.0|.?null|NaN|\\N)|[^\t\n\r
 function notationReadings(document: Document, index: number, calendar: Calendar): OtherReading[] {
   const notation = document.notationOf(index);
   if (notation?.rival) return rivalNotationReadings(document, index, notation, calendar);
-  const { given, layout, values } = document;
-  const text = given[index];
-  const type = layout.types[index];
+  const text = givenAt(document, index);
+  const type = document.layout.types[index];
   const thousands = typeof text === "string" && type !== "text" ? possibleThousands(text, notation) : undefined;
   if (thousands === undefined) return [];
-  const value = typeof values[index] === "number" ? thousands : `${thousands}`;
+  const value = typeof valueAt(document, index) === "number" ? thousands : `${thousands}`;
   return [
     {
       value,
@@ -60,7 +60,7 @@ function notationReadings(document: Document, index: number, calendar: Calendar)
 
 /** Returns the other readings of a field that matter to both rules and exits. */
 export function otherReadings(document: Document, index: number, calendar: Calendar): readonly OtherReading[] {
-  const text = document.values[index];
+  const text = valueAt(document, index);
   const notation = document.notationOf(index);
   if (typeof text !== "string" || !MAY_HAVE_OTHER_READINGS.test(text.length > 2000 ? "" : text))
     return notation?.isGuess || notation?.rival ? notationReadings(document, index, calendar) : NO_READINGS;

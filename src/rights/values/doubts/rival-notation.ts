@@ -3,7 +3,7 @@
 import { linesOf } from "../../list/list.js";
 import type { Calendar } from "../calendar.js";
 import { readDate } from "../date.js";
-import { type Document, type SingleValue, textOf } from "../document.js";
+import { type Document, givenAt, type SingleValue, textOf } from "../document.js";
 import { FOLLOW_LOCALE, type Notation } from "../notation.js";
 import { readNumber } from "../number.js";
 import type { OtherReading } from "./other-readings.js";
@@ -23,7 +23,7 @@ export function rivalNotationReadings(
   notation: Notation,
   calendar: Calendar,
 ): OtherReading[] {
-  const text = document.given[index];
+  const text = givenAt(document, index);
   const type = document.layout.types[index];
   if (typeof text !== "string" || type === "text" || type === "boolean") return [];
   const rival = { ...notation, ...notation.rival };

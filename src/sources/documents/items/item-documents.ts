@@ -1,22 +1,30 @@
 import { Refusal } from "../../../rights/list/result.js";
-import { type Document, type FieldLayout, ITEM_PREFIX, indexOfField } from "../../../rights/values/document.js";
+import {
+  type Cell,
+  type Document,
+  type FieldLayout,
+  ITEM_PREFIX,
+  indexOfField,
+} from "../../../rights/values/document.js";
 import { NotationHints } from "../../../rights/values/hints.js";
 import type { Notation } from "../../../rights/values/notation.js";
 import { quote } from "../../../support/quote.js";
 import type { Config } from "../../config/config.js";
 import { typedValue, ValueFault } from "../field-value.js";
 import type { IsKnownColumn } from "./cells.js";
-import { parseItems } from "./items.js";
+import { type ParsedItems, parseItems } from "./items.js";
 
-function detectNotation(rows: readonly unknown[][], column: number, locale: Notation | undefined): Notation {
-  const hints = new NotationHints();
-  for (const row of rows) if (typeof row[column] === "string") hints.observe(row[column]);
-  return locale ? hints.notationUnder(locale) : hints.notation();
+function detectNotations({ columns, rows, shared }: ParsedItems, locale: Notation | undefined): Notation[] {
+  const hints = columns.map(() => new NotationHints());
+  for (const row of [shared, ...rows])
+    for (const [column, given] of row) if (typeof given === "string") hints[column]?.observe(given);
+  return hints.map((ofColumn) => (locale ? ofColumn.notationUnder(locale) : ofColumn.notation()));
 }
 
 /**
  * Returns one document for each line item. It has the fields of the whole document, followed by the item's cells under
- * names like `Items.Amount`. So rules can test an item like any document. Throws a `Refusal`.
+ * names like `Items.Amount`. So rules can test an item like any document. The fields are shared, and not copied.
+ * Throws a `Refusal`.
  */
 export function buildItemDocuments(
   document: Document,
@@ -27,7 +35,8 @@ export function buildItemDocuments(
 ): Document[] {
   let place = "";
   try {
-    const { columns, rows, skipped } = parseItems(document.given[indexOfField(document, itemsField)], isKnown);
+    const parsed = parseItems(document.given[indexOfField(document, itemsField)], isKnown);
+    const { columns, rows, shared, skipped } = parsed;
     if (skipped.length > 0)
       document.warnings.push({
         code: "skipped_data",
@@ -37,25 +46,22 @@ export function buildItemDocuments(
     const firstItemIndex = document.values.length;
     const layout = layoutOf([...document.layout.names, ...columns.map((name) => ITEM_PREFIX + name)]);
     for (const typo of layout.likelyTypos.values()) document.warnings.push({ ...typo });
-    const notations = columns.map((_, column) => detectNotation(rows, column, notation));
+    const notations = detectNotations(parsed, notation);
     const notationOf = (index: number) =>
       index < firstItemIndex ? document.notationOf(index) : notations[index - firstItemIndex];
+    const cellOf = (given: unknown, column: number, item: number): Cell => {
+      try {
+        return { value: typedValue(given, layout.types[firstItemIndex + column], calendar, notations[column]), given };
+      } catch (error) {
+        place = `, item ${item + 1}, cell ${quote(columns[column] as string)}`;
+        throw error;
+      }
+    };
+    const defaults = columns.map((_, column) => cellOf(shared.get(column), column, 0));
     return rows.map((row, item) => {
-      const values = columns.map((name, column) => {
-        try {
-          return typedValue(row[column], layout.types[firstItemIndex + column], calendar, notations[column]);
-        } catch (error) {
-          place = `, item ${item + 1}, cell ${quote(name)}`;
-          throw error;
-        }
-      });
-      return {
-        ...document,
-        layout,
-        values: document.values.concat(values),
-        given: [...document.given, ...row],
-        notationOf,
-      };
+      const own = new Map<number, Cell>();
+      for (const [column, given] of row) own.set(column, cellOf(given, column, item));
+      return { ...document, layout, notationOf, cells: { own, defaults } };
     });
   } catch (error) {
     if (!(error instanceof ValueFault)) throw error;

@@ -4,7 +4,7 @@ import { fieldKey } from "../../../rights/list/list.js";
 import { isNoValue } from "../../../rights/values/no-value.js";
 import { LIMITS } from "../../../support/limits.js";
 import { quote } from "../../../support/quote.js";
-import { recordsToRows } from "../../records.js";
+import { RecordColumns } from "../../records.js";
 import { isRecord } from "../../schema.js";
 import { ValueFault } from "../field-value.js";
 
@@ -80,26 +80,35 @@ function refuseColumns(): never {
   throw new ValueFault(`its items have more columns than the limit of ${LIMITS.itemColumns}`);
 }
 
-/**
- * Parses the line items in a field's value, which is JSON or XML. A cell that an item lacks is undefined. `skipped` names
- * the values for which there is no item to hold them. Throws a `ValueFault`.
- */
-export function parseItems(
-  value: unknown,
-  isKnown: IsKnownColumn,
-): { columns: string[]; rows: unknown[][]; skipped: string[] } {
+export interface ParsedItems {
+  columns: string[];
+  /** The cells that each item has, by column. */
+  rows: Map<number, unknown>[];
+  /** The values that stand around the items, by column. They count as cells of every item. */
+  shared: Map<number, unknown>;
+  /** The names of the values for which there is no item to hold them. */
+  skipped: string[];
+}
+
+/** Parses the line items in a field's value, which is JSON or XML. Throws a `ValueFault`. */
+export function parseItems(value: unknown, isKnown: IsKnownColumn): ParsedItems {
   const { items, around } =
     typeof value === "string" ? fromText(value.trim(), isKnown) : fromJson(value ?? [], isKnown);
   if (items.length > LIMITS.items) throw new ValueFault(`it has more items than the limit of ${LIMITS.items}`);
   if (around.length > LIMITS.itemColumns) refuseColumns();
-  const table = recordsToRows(
-    around.length > 0 ? items.map((cells) => [...cells, ...around]) : items,
-    (index, name) => {
+  const columns = new RecordColumns();
+  let shared = new Map<number, unknown>();
+  const rows = items.map((cells, index) => {
+    const refuseTwice = (name: string): never => {
       throw new ValueFault(`item ${index + 1} has the cell ${quote(name)} twice. Give each cell its own name`);
-    },
-  );
-  if (table.columns.length > LIMITS.itemColumns) refuseColumns();
+    };
+    const row = columns.cellsOf(cells, refuseTwice);
+    if (index === 0) shared = columns.cellsOf(around, refuseTwice);
+    for (const column of row.keys()) if (shared.has(column)) refuseTwice(columns.names[column] as string);
+    return row;
+  });
+  if (columns.names.length > LIMITS.itemColumns) refuseColumns();
   // A count of 0 only confirms that there are no items.
   const skipped = items.length > 0 ? [] : around.filter(([, given]) => given && given !== "0").map(([name]) => name);
-  return { ...table, skipped };
+  return { columns: columns.names, rows, shared, skipped };
 }

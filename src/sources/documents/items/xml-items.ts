@@ -59,9 +59,10 @@ function cellsOfElement(cell: XmlElement): Cells {
 function cellsOf(row: XmlElement): Cells {
   refuseOwnText(row, "an item's cells");
   const cells = elementsIn(row).flatMap(cellsOfElement);
-  const isTaken = (name: string) => cells.some(([other]) => fieldKey(other) === fieldKey(name));
-  const attributes = attributesOf(row).map(([name, value]): Cells[number] => [
-    isTaken(name) ? `${row.name}.${name}` : name,
+  const own = attributesOf(row);
+  const taken = new Set(own.length > 0 ? cells.map(([name]) => fieldKey(name)) : []);
+  const attributes = own.map(([name, value]): Cells[number] => [
+    taken.has(fieldKey(name)) ? `${row.name}.${name}` : name,
     value,
   ]);
   return [...cells, ...attributes];
