@@ -2,6 +2,7 @@ import { EventEmitter } from "node:events";
 import { isDeepStrictEqual } from "node:util";
 import { build, buildFrom, type OwnInput } from "../pipeline/build.js";
 import type { Builder, BuildTrace } from "../pipeline/build-trace.js";
+import { MaskNames } from "../pipeline/names/mask-names.js";
 import type { Snapshot } from "../pipeline/snapshot.js";
 import type { DecisionTable } from "../rights/rules/decision-table.js";
 import type { ProcessExit } from "../sandbox/pool/sandbox-process.js";
@@ -17,6 +18,9 @@ import { logBuilt, logInternalError, logProcessExit, logWarnings } from "./log.j
 import { type FileChange, hookChanges } from "./reload/changes.js";
 import type { Reloader } from "./reload/reloader.js";
 import { firstLoad, MAY_BE_PARTIAL_MS } from "./reload/settling.js";
+
+/** A service reports a masked name that none of so many documents has had. It reports a likely typo at once. */
+const DOCUMENTS_FOR_MASK_CHECK = 200;
 
 interface Events {
   /** A sandbox process ended without being told to. */
@@ -53,6 +57,7 @@ export class Workspace extends EventEmitter<Events> {
   waitingFiles: FileChange[] = [];
   #snapshot: Snapshot | undefined;
   #reloader: Reloader | undefined;
+  #maskNames: MaskNames | undefined;
   #closing: Promise<void> | undefined;
   #onIdle: (() => void) | undefined;
 
@@ -95,7 +100,8 @@ export class Workspace extends EventEmitter<Events> {
 
   /** Rejects only if the workspace is closed, or `signal` aborts. */
   build(record: DocumentRecord, now: number, signal?: AbortSignal): Promise<BuildTrace> {
-    return this.#track((snapshot) => build(snapshot, record, now, signal));
+    const building = this.#track((snapshot) => build(snapshot, record, now, signal));
+    return this.#maskNames ? building.then((trace) => this.#checkMask(trace, record)) : building;
   }
 
   /** Runs the exits on lists that the caller has made. */
@@ -138,6 +144,7 @@ export class Workspace extends EventEmitter<Events> {
           this.#onIdle = resolve;
         });
       }
+      if (!this.options.watch) logWarnings(this.options.log, this.#maskNames?.takeUnseen() ?? []);
       await this.#loader.close();
     })();
     return this.#closing;
@@ -157,6 +164,7 @@ export class Workspace extends EventEmitter<Events> {
         ? this.#loader.loadCurrent()
         : firstLoad(this.#loader, watch ? MAY_BE_PARTIAL_MS : 0));
       logWarnings(log, this.#snapshot.warnings);
+      this.#startMaskCheck();
     } catch (error) {
       if (watch !== "developer" || !(error instanceof LoadError)) throw error;
       this.loadError = error;
@@ -191,6 +199,7 @@ export class Workspace extends EventEmitter<Events> {
       this.#snapshot = loaded;
       this.loadError = undefined;
       this.waitingFiles = [];
+      if (!isDeepStrictEqual(old?.settings.history?.mask, loaded.settings.history?.mask)) this.#startMaskCheck();
       if (old && !this.#inUse.has(old)) this.#loader.release(old);
       log?.info({ revision: loaded.revision, files, hooks: hookChanges(old, loaded) }, "Reloaded");
       const known = new Set(old?.warnings.map((warning) => JSON.stringify(warning)));
@@ -201,6 +210,20 @@ export class Workspace extends EventEmitter<Events> {
       later(() => this.emit("reload", loaded));
     }
     later(() => this.emit("settled"));
+  }
+
+  #startMaskCheck(): void {
+    const { settings } = this.snapshot;
+    this.#maskNames = this.options.isRecording && settings.history?.mask.length ? new MaskNames(settings) : undefined;
+  }
+
+  #checkMask(trace: BuildTrace, record: DocumentRecord): BuildTrace {
+    const names = this.#maskNames;
+    if (!names || !trace.input) return trace;
+    names.add(trace.input.document, record.value);
+    const isDue = this.options.watch && names.documents >= DOCUMENTS_FOR_MASK_CHECK;
+    logWarnings(this.options.log, isDue ? names.takeUnseen() : names.takeLikelyTypos());
+    return trace;
   }
 
   /** Keeps the current snapshot alive until this build has ended. */

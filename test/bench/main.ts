@@ -7,6 +7,7 @@ import { exported } from "./exports.ts";
 import { goingLive } from "./going-live.ts";
 import * as history from "./history.ts";
 import { idioms } from "./idioms.ts";
+import * as inputs from "./inputs.ts";
 import * as limits from "./limits.ts";
 import * as loop from "./loop.ts";
 import { service, serviceUnderStress, serviceWithLoops } from "./service.ts";
@@ -28,6 +29,7 @@ const PARTS = {
   checking,
   start,
   largeField,
+  ...inputs,
   ...loop,
   ...limits,
   service,

@@ -16,6 +16,7 @@ import { ErasedInitialRights } from "./erased-initial-rights.js";
 import { capped, type Finding } from "./finding.js";
 import { IdleParts } from "./idle-parts.js";
 import { MissingNames } from "./missing-names.js";
+import { watchMask } from "./misspelt-mask.js";
 import { RelevantRows } from "./relevant-rows.js";
 import type { SeenFields } from "./seen-fields.js";
 
@@ -60,6 +61,7 @@ export async function checkDocuments(source: DocumentSource): Promise<DocumentCh
     missingNames,
     ...[snapshot.rules, snapshot.restrictions].map((table) => new CellValues(table, snapshot, relevant)),
     new ErasedInitialRights(snapshot),
+    watchMask(snapshot, source.hiddenFields !== undefined),
     new ComparedTexts(snapshot),
     new IdleParts(snapshot, relevant),
   ];

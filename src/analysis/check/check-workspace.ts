@@ -14,6 +14,7 @@ import { findIncompatibilities, type Incompatibilities } from "../lint/incompati
 import { checkDocuments, type DocumentCheck, type DocumentSource } from "./check-documents.js";
 import type { Finding } from "./finding.js";
 import { lintExits } from "./lint-exits.js";
+import { maskTyposInCases } from "./misspelt-mask.js";
 
 export interface WorkspaceSummary {
   snapshot: Snapshot;
@@ -75,6 +76,7 @@ export async function checkWorkspace(
       const traces = tried.outcomes.map(({ trace }) => trace);
       summary = { snapshot, caseCount: read.cases.length, costs: await measureCosts(snapshot, traces) };
       if (openDocuments) built = await checkDocuments(await openDocuments(workspace));
+      else problems.push(...maskTyposInCases(snapshot, read.cases));
       lint = lintExits(snapshot, read.cases, built?.fields);
     } finally {
       await workspace.close();

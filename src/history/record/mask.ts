@@ -2,67 +2,66 @@
 //
 // Emptying those fields is not enough: a value can also appear in other fields, in an exit's log, or in an error
 // message. So all text of the state is searched for the values too. That search is a best effort. It misses short
-// values, and values that an exit has reformatted.
+// values, and values that an exit has reformatted. It is in hide-values.ts.
 import type { BuildTrace } from "../../pipeline/build-trace.js";
+import { withoutItemPrefix } from "../../pipeline/names/mask-names.js";
 import { fieldKey } from "../../rights/list/list.js";
-import { type Document, fieldOf, ITEM_PREFIX, isItemField, textOf } from "../../rights/values/document.js";
+import { type Document, ITEM_PREFIX, indexOfField, textOf, valueAt } from "../../rights/values/document.js";
 import { isRecord } from "../../sources/schema.js";
 import type { DecisionState } from "../records.js";
+import { createHider } from "./hide-values.js";
 
-const MARK = "***";
-/** Shorter values are not searched for, because they would match too much unrelated text. */
-const MIN_CHARS = 4;
-/** Messages shorten long values, so the start of each value is searched for too. */
-const PREFIX_CHARS = 30;
-const MAX_CHARS = 200;
-const MAX_VALUES = 2000;
-
-/** Returns every line of every string and number in a value, at any depth. */
-function textsIn(value: unknown): string[] {
-  if (typeof value === "object" && value !== null) return Object.values(value).flatMap(textsIn);
-  return typeof value === "string" || typeof value === "number" ? `${value}`.split(/[\r\n]+/) : [];
+/** Adds every line of every string and number in a value, at any depth. */
+function addTexts(value: unknown, texts: Set<string>): void {
+  if (typeof value === "object" && value !== null) for (const inner of Object.values(value)) addTexts(inner, texts);
+  else if (typeof value === "string" || typeof value === "number") {
+    const text = `${value}`;
+    if (text.includes("\n") || text.includes("\r")) for (const line of text.split(/[\r\n]+/)) texts.add(line);
+    else texts.add(text);
+  }
 }
 
-/** Line items are XML, where a special character may be written as an entity. The pattern matches both forms. */
-function characterPattern(character: string): string {
-  const literal = character.replace(/[\\^$.*+?()[\]{}|/]/, "\\$&");
-  return /\w/.test(character) ? literal : `(?:&#?\\w{1,8};|${literal})`;
+/** Returns the values of all properties with a masked name, at any depth. */
+function valuesUnder(value: unknown, isMaskedName: (name: string) => boolean, found: unknown[] = []): unknown[] {
+  if (Array.isArray(value)) for (const inner of value) valuesUnder(inner, isMaskedName, found);
+  else if (isRecord(value)) {
+    for (const name of Object.keys(value)) {
+      if (isMaskedName(name)) found.push(value[name]);
+      else valuesUnder(value[name], isMaskedName, found);
+    }
+  }
+  return found;
 }
 
-/** Returns the values of all properties with one of these keys, at any depth. */
-function valuesUnder(value: unknown, keys: ReadonlySet<string>): unknown[] {
-  if (typeof value !== "object" || value === null) return [];
-  return Object.entries(value).flatMap(([key, inner]) =>
-    keys.has(fieldKey(key)) ? [inner] : valuesUnder(inner, keys),
-  );
+/** Returns the texts that these documents have in the named fields. They must share one layout. */
+function textsOfFields(documents: readonly Document[], names: readonly string[]): string[] {
+  const [first] = documents;
+  const indexes = first ? names.map((name) => indexOfField(first, name)).filter((index) => index >= 0) : [];
+  return indexes.flatMap((index) => documents.map((one) => textOf(valueAt(one, index))).filter(Boolean));
 }
 
-/** Returns a function that replaces these values in a text with `MARK`. It ignores case, spaces and hyphens. */
-function createHider(values: readonly string[]): (text: string) => string {
-  const compacted = values.map((value) => value.normalize("NFC").replace(/[\s-]/g, ""));
-  const secrets = [...new Set(compacted)].filter(({ length }) => length >= MIN_CHARS);
-  const forms = secrets
-    .slice(0, MAX_VALUES)
-    .flatMap((value) => [value.slice(0, MAX_CHARS), value.slice(0, PREFIX_CHARS)]);
-  // The longest form comes first, so that a whole value is matched rather than its start.
-  const patterns = [...new Set(forms)]
-    .sort((a, b) => b.length - a.length)
-    .map((form) => Array.from(form, characterPattern).join("[\\s-]*"));
-  const anySecret = new RegExp(patterns.join("|"), "gi");
-  return (text) => (secrets.length === 0 ? text : text.replace(anySecret, MARK));
+/** Line items repeat their names, so the answer for each is kept. */
+function createNameTest(names: readonly string[]): (name: string) => boolean {
+  const keys = new Set(names.map(fieldKey));
+  const answers = new Map<string, boolean>();
+  return (name) => answers.get(name) ?? (answers.set(name, keys.has(fieldKey(name))).get(name) as boolean);
 }
 
-/** Returns a copy in which `hide` is applied to every string, except under the properties in `keptKeys`. */
+/**
+ * Applies `hide` to every string, except under the properties in `keptKeys`. What changes is copied, and what does not is
+ * returned as it is.
+ */
 function hideDeep<T>(value: T, hide: (text: string) => string, keptKeys: readonly string[] = []): T {
   if (typeof value === "string") return hide(value) as T;
   if (typeof value !== "object" || value === null) return value;
-  if (Array.isArray(value)) return value.map((item) => hideDeep(item, hide, keptKeys)) as T;
-  return Object.fromEntries(
-    Object.entries(value).map(([key, inner]) => [
-      key,
-      keptKeys.includes(key) ? inner : hideDeep(inner, hide, keptKeys),
-    ]),
-  ) as T;
+  let copy: T | undefined;
+  for (const key of Object.keys(value) as (keyof T & string)[]) {
+    const hidden = keptKeys.includes(key) ? value[key] : hideDeep(value[key], hide, keptKeys);
+    if (Object.is(hidden, value[key])) continue;
+    copy ??= (Array.isArray(value) ? [...value] : { ...value }) as T;
+    copy[key] = hidden;
+  }
+  return copy ?? value;
 }
 
 /** These properties identify the document and describe its list. The history would be useless without them. */
@@ -87,9 +86,8 @@ export function maskState(
   mask: readonly string[],
 ): DecisionState {
   const { itemsField, rightsFields } = settings;
-  const columnOf = (name: string) => (isItemField(name) ? name : ITEM_PREFIX + name);
-  // A masked name applies both to a field and to a column of the line items, with or without the prefix.
-  const maskedKeys = new Set(mask.map((name) => fieldKey(columnOf(name).slice(ITEM_PREFIX.length))));
+  const names = mask.map(withoutItemPrefix);
+  const isMaskedName = createNameTest(names);
   const { document, result } = state;
   // In an unreadable document the masked fields cannot be found, so only its id is kept.
   if (!isRecord(document) || !isRecord(document.fields ?? {}) || (state.fault !== undefined && !document.fields)) {
@@ -101,20 +99,21 @@ export function maskState(
     };
   }
   const givenFields = Object.entries(isRecord(document.fields) ? document.fields : {});
-  const valuesIn = (source: Document, names: readonly string[]) =>
-    names.flatMap((name) => textsIn(textOf(fieldOf(source, name)))).filter(Boolean);
-  const itemValues = input?.document.items.flatMap((item) => valuesIn(item, mask.map(columnOf)));
+  const itemValues =
+    input &&
+    textsOfFields(
+      input.document.items,
+      names.map((name) => ITEM_PREFIX + name),
+    );
   // A field that contains a masked value, as the line items may, is removed whole. The value could be encoded there in
   // a form that the search misses. Line items that were never parsed may have any column, so they are removed too.
   const isMasked = ([name, value]: [string, unknown]) =>
-    maskedKeys.has(fieldKey(name)) ||
-    valuesUnder(value, maskedKeys).length > 0 ||
-    (fieldKey(name) === fieldKey(itemsField ?? "") && itemValues?.length !== 0);
-  const hide = createHider([
-    ...textsIn(valuesUnder(document, maskedKeys)),
-    ...(input ? valuesIn(input.document, mask) : []),
-    ...(itemValues ?? []),
-  ]);
+    isMaskedName(name) ||
+    (fieldKey(name) === fieldKey(itemsField ?? "") && itemValues?.length !== 0) ||
+    valuesUnder(value, isMaskedName).length > 0;
+  const secrets = new Set<string>();
+  addTexts([valuesUnder(document, isMaskedName), input && textsOfFields([input.document], mask), itemValues], secrets);
+  const hide = createHider(secrets);
   const rightsKeys = Object.values(rightsFields).map(fieldKey);
   const maskField = (name: string, value: unknown) => {
     if (isMasked([name, value])) return null;
@@ -124,7 +123,7 @@ export function maskState(
   const fields = givenFields.map(([name, value]) => {
     if (value === null || value === "") return [name, value];
     const kept = maskField(name, value);
-    if (JSON.stringify(kept) !== JSON.stringify(value)) masked.push(name);
+    if (!Object.is(kept, value)) masked.push(name);
     return [name, kept];
   });
   const rest = Object.fromEntries(
