@@ -16,6 +16,7 @@ import type { Config } from "../sources/config/config.js";
 import { refuse } from "../support/problems.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { toConnectionString } from "./postgres-url.js";
+import { recordAhead } from "./record/record-ahead.js";
 import { Recorder } from "./record/recorder.js";
 import { StoreProcess } from "./store-process.js";
 
@@ -45,6 +46,7 @@ export function storeOf({ history, file, lineOf }: Config, isRecording: boolean)
 export function startRecorder(workspace: Workspace): Recorder {
   const recorder = new Recorder(storeOf(workspace.snapshot.settings, true));
   recorder.noteChange(workspace.snapshot);
+  workspace.beforeReload = (snapshot) => recordAhead(recorder.store, snapshot);
   workspace.on("reload", (snapshot) => recorder.noteChange(snapshot));
   return recorder;
 }

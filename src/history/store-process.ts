@@ -31,6 +31,9 @@ const TIMEOUT_MS = 10_000;
 const LONG_TIMEOUT_MS: Partial<Record<keyof Operations, number>> = {
   addRevision: 120_000,
   addChange: 120_000,
+  packRevision: 120_000,
+  addPackedRevision: 120_000,
+  diffFromLatest: 120_000,
   filesOf: 120_000,
   who: 120_000,
   access: 120_000,
@@ -47,19 +50,28 @@ const CLOSE_TIMEOUT_MS = 5000;
 export class StoreProcess {
   #child: ChildProcess | undefined;
   #queue: Promise<unknown> = Promise.resolve();
+  #reader: StoreProcess | undefined;
 
-  /** `name` is what messages call the store. */
+  /** `name` is what messages call the store. Each request also waits for the earlier requests to `writer`. */
   constructor(
     readonly location: Location,
     readonly name: string,
+    private readonly writer?: StoreProcess,
   ) {}
+
+  /** A second process on the same store, in which long reading does not hold up the writing of decisions. */
+  get reader(): StoreProcess {
+    this.#reader ??= new StoreProcess({ ...this.location, isRecording: false }, this.name, this);
+    return this.#reader;
+  }
 
   /** Runs one of the operations in store/operations.ts, after all earlier requests. Throws a `HistoryError`. */
   ask<Name extends keyof Operations>(
     name: Name,
     ...values: ArgumentsOf<Name>
   ): Promise<Awaited<ReturnType<Operations[Name]>>> {
-    const answer = this.#queue.then(async () => {
+    const earlier = Promise.all([this.#queue, (this.writer ?? this).#queue]);
+    const answer = earlier.then(async () => {
       const timeoutMs = LONG_TIMEOUT_MS[name] ?? TIMEOUT_MS;
       const reply = await this.#send({ location: this.location, name, values, timeoutMs });
       if ("value" in reply) return reply.value as never;
@@ -71,6 +83,8 @@ export class StoreProcess {
   }
 
   async close(): Promise<void> {
+    // The reader ends first, so that the writer is the last connection, which tidies up a SQLite file.
+    await this.#reader?.close();
     await this.#queue;
     const child = this.#child;
     if (!child?.connected) return;

@@ -55,6 +55,8 @@ export class Workspace extends EventEmitter<Events> {
   loadError: LoadError | undefined;
   /** The changed files that have no error themselves, and that take effect only when `loadError` is fixed. */
   waitingFiles: FileChange[] = [];
+  /** A reload waits for this before the new snapshot becomes active. It must not reject. */
+  beforeReload: ((snapshot: Snapshot) => Promise<void>) | undefined;
   #snapshot: Snapshot | undefined;
   #reloader: Reloader | undefined;
   #maskNames: MaskNames | undefined;
@@ -156,6 +158,7 @@ export class Workspace extends EventEmitter<Events> {
       const { Reloader } = await import("./reload/reloader.js");
       this.#reloader = await Reloader.open(this.#loader, watch, {
         current: () => this.#snapshot,
+        prepare: (loaded) => this.beforeReload?.(loaded),
         activate: (loaded, changes) => this.#activate(loaded, changes),
       });
     }

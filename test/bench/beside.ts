@@ -1,6 +1,7 @@
 // How long decisions take while an administrator's long work is under way.
 import { equal, ok } from "node:assert/strict";
 import { request as httpRequest } from "node:http";
+import { setTimeout as sleep } from "node:timers/promises";
 import { figure, gaclBuild, median, report, runProcess, scratch } from "./measure.ts";
 import { serving, withServer } from "./servers.ts";
 import { atSteadyRate } from "./service.ts";
@@ -70,7 +71,7 @@ async function untilReloaded(url, change) {
   await change();
   for (let tries = 0; (await revision()) === before; tries++) {
     ok(tries < 1200, "Nothing was reloaded.");
-    await new Promise((resolve) => setTimeout(resolve, 50));
+    await sleep(50);
   }
 }
 

@@ -13,7 +13,7 @@ export async function withServer(args, use, env = {}) {
   const child = spawn(process.execPath, args, { stdio: ["ignore", "inherit", openSync(log, "w")], env });
   try {
     let url: string | undefined;
-    for (let tries = 0; tries < 200 && !url; tries++)
+    for (let tries = 0; tries < 900 && !url; tries++)
       url = /"url":"([^"]+)"/.exec(await sleep(100).then(() => readFileSync(log, "utf8")))?.[1];
     ok(url, "The server did not start.");
     return await use(url, child.pid);

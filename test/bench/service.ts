@@ -85,7 +85,8 @@ export async function serviceUnderStress() {
 
 /** Sends each request when it is due, whatever became of those before it, and counts its time from then. */
 export async function atSteadyRate(url, perSecond, bodies) {
-  const agent = new Agent({ keepAlive: true });
+  // More new connections at once would overflow the server's backlog. The wait for a free one counts too.
+  const agent = new Agent({ keepAlive: true, maxSockets: 400 });
   const post = (body, due) =>
     new Promise((resolve, reject) => {
       httpRequest(url, { agent, method: "POST", headers: LOAD.headers }, async (response) => {

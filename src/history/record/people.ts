@@ -3,12 +3,14 @@
 //
 // Its first line has the list settings and the empty profiles as JSON. Each further line has one user: the login, "(locked)" or nothing, and
 // the profiles, separated by tabs.
+
 import type { Snapshot } from "../../pipeline/snapshot.js";
 import { Directory, isLocked, packDirectory } from "../../rights/directory/directory.js";
 import type { Person } from "../../rights/list/access.js";
 import { nameKey } from "../../rights/list/list.js";
 import { Names } from "../../rights/list/names.js";
 import type { ListSettings } from "../../rights/list/settings.js";
+import { mapInSlices } from "../../support/slices.js";
 
 export interface People {
   settings: ListSettings;
@@ -20,9 +22,9 @@ export interface People {
 
 const LOCKED = "(locked)";
 
-export function formatPeople({ settings, names: { directory } }: Snapshot): string {
+export async function formatPeople({ settings, names: { directory } }: Snapshot): Promise<string> {
   const { rightsFields, maxLength, denyPrefix } = settings;
-  const lines = directory.positions(true).map((position) => {
+  const lines = await mapInSlices(directory.positions(true), (position) => {
     const user = directory.userAt(position);
     return [user.login, isLocked(user) ? LOCKED : "", ...user.profiles].join("\t");
   });

@@ -1,5 +1,6 @@
 // A revision's files are stored in the layout of a complete workspace, with a configuration that points to them. To
 // replay a decision or restore a revision, they only have to be written to a folder.
+
 import { mkdirSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
 import { LINKS_FILE } from "../../exits/packages/package-folder.js";
@@ -11,6 +12,7 @@ import { CONFIG_FILE } from "../../sources/config/config-schema.js";
 import { readRuleTable } from "../../sources/rules/rule-table.js";
 import { type FileRef, refuseFile } from "../../support/files/files.js";
 import { refuse } from "../../support/problems.js";
+import { mapInSlices } from "../../support/slices.js";
 import type { RevisionFile } from "../records.js";
 import { formatPeople } from "./people.js";
 
@@ -28,7 +30,8 @@ async function formatRuleRows(ref: FileRef, kind: DecisionTableKind, { settings,
   const { header, rows } = await readRuleTable(content, kind, settings.denyPrefix);
   const cellsOf = (cells: readonly string[]) =>
     cells.flatMap((cell, at) => (cell === "" ? [] : `${header.columns[at]}: ${cell.replace(/[\r\n]+/g, " ⏎ ")}`));
-  return rows.map((row) => `${row.fault === undefined ? cellsOf(row.cells).join("; ") : ""}\n`).join("");
+  const lines = await mapInSlices(rows, (row) => `${row.fault === undefined ? cellsOf(row.cells).join("; ") : ""}\n`);
+  return lines.join("");
 }
 
 /** An installed bundle is stored as its signed archive, and any other exit as its source files and the files that it imports from npm packages. */
@@ -73,7 +76,7 @@ export async function collectRevisionFiles(snapshot: Snapshot): Promise<Revision
     ...given,
     timeZone: settings.calendar.timeZone,
     exits: hasExits ? "userexits" : null,
-    directory: addFile(settings.directory, "directory", ["people", formatPeople(snapshot)]),
+    directory: addFile(settings.directory, "directory", ["people", await formatPeople(snapshot)]),
     rules: await addRules("rules"),
     ...(settings.restrictions && { restrictions: await addRules("restrictions") }),
     tables:

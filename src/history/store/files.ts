@@ -53,11 +53,30 @@ async function tryDelta(database: Database, bytes: Buffer, base: string | undefi
   return delta.length < bytes.length / 2 ? { base, depth: baseRow.depth + 1, data: deflateRawSync(delta) } : undefined;
 }
 
-/** Stores a file unless it is stored already, and returns its hash. `earlier` is the hash of its previous version. */
-export async function writeFile(database: Database, bytes: Buffer, earlier: string | undefined): Promise<string> {
+/** A file in the form in which it is stored. It has no `row` if it is stored already. */
+export interface PackedFile {
+  hash: string;
+  row?: FileRow;
+}
+
+async function hasFile(database: Database, hash: string): Promise<boolean> {
+  return (await database.all("select 1 from gacl_files where hash = ?", hash)).length > 0;
+}
+
+/** Does the slow part of storing a file, and writes nothing. `earlier` is the hash of its previous version. */
+export async function packFile(database: Database, bytes: Buffer, earlier: string | undefined): Promise<PackedFile> {
   const hash = hashOf(bytes);
-  if ((await database.all("select 1 from gacl_files where hash = ?", hash)).length > 0) return hash;
-  const row = (await tryDelta(database, bytes, earlier)) ?? { base: "", depth: 0, data: deflateRawSync(bytes) };
+  if (await hasFile(database, hash)) return { hash };
+  return {
+    hash,
+    row: (await tryDelta(database, bytes, earlier)) ?? { base: "", depth: 0, data: deflateRawSync(bytes) },
+  };
+}
+
+/** Stores a file unless it is stored already. Throws if a file that it builds on was pruned since it was packed. */
+export async function addFile(database: Database, { hash, row }: PackedFile): Promise<void> {
+  if (await hasFile(database, hash)) return;
+  if (!row || (row.base !== "" && !(await hasFile(database, row.base))))
+    throw new Error("A file was pruned while a revision was being stored");
   await database.insert("gacl_files", "hash, base, depth, data", [[hash, row.base, row.depth, row.data]]);
-  return hash;
 }

@@ -4,8 +4,18 @@ import type { Database } from "./database/database.js";
 import { decision, decisionsOn, failing, latestStates } from "./decisions.js";
 import { everyone } from "./everyone.js";
 import { indexLists } from "./grants.js";
+import { keepDiff } from "./known-diff.js";
 import { erase, pruneDocuments, pruneRevisions, scrub } from "./removal.js";
-import { addChange, addRevision, changes, filesOf, noteAuthor } from "./revisions.js";
+import {
+  addChange,
+  addPackedRevision,
+  addRevision,
+  changes,
+  diffFromLatest,
+  filesOf,
+  noteAuthor,
+  packRevision,
+} from "./revisions.js";
 
 /** Every operation that the host can request, grouped by the kind of transaction that it runs in. */
 export const OPERATIONS = {
@@ -13,6 +23,7 @@ export const OPERATIONS = {
     addDecisions,
     indexLists,
     addRevision,
+    addPackedRevision,
     addChange,
     noteAuthor,
     erase,
@@ -20,7 +31,20 @@ export const OPERATIONS = {
     pruneRevisions,
     tryWriting,
   },
-  read: { who, access, everyone, failing, decision, decisionsOn, changes, filesOf, latestStates },
+  read: {
+    who,
+    access,
+    everyone,
+    failing,
+    decision,
+    decisionsOn,
+    changes,
+    filesOf,
+    latestStates,
+    packRevision,
+    diffFromLatest,
+    keepDiff,
+  },
   withoutTransaction: {
     scrub,
     backUp: (database: Database, path: string) => database.backUp(path),

@@ -1,6 +1,7 @@
 import type { FileChange, Page, RevisionChange, RevisionFile } from "../records.js";
 import { type Database, StoreRefusal } from "./database/database.js";
-import { readFile, writeFile } from "./files.js";
+import { addFile, type PackedFile, packFile, readFile } from "./files.js";
+import { knownDiff, type RevisionDiff } from "./known-diff.js";
 
 /** One item of the JSON in `gacl_revisions.files`. */
 export type FileEntry = Omit<RevisionFile, "bytes"> & { hash: string };
@@ -88,18 +89,35 @@ export async function requireRevision(
   );
 }
 
-export async function addRevision(database: Database, revision: string, files: readonly RevisionFile[]): Promise<void> {
-  if (await findRevision(database, revision)) return;
+type PackedRevision = (FileEntry & PackedFile)[];
+
+/** Does the slow part of `addRevision`, and writes nothing. */
+export async function packRevision(database: Database, files: readonly RevisionFile[]): Promise<PackedRevision> {
   const before = (await changeAt(database, Number.MAX_SAFE_INTEGER))?.files ?? [];
-  const entries: FileEntry[] = [];
+  const packed: PackedRevision = [];
   for (const { name, role, bytes } of files) {
     const earlier = before.find((other) => other.name === name && other.role === role)?.hash;
-    entries.push({
-      name,
-      role,
-      hash: await writeFile(database, Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), earlier),
-    });
+    const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    packed.push({ name, role, ...(await packFile(database, buffer, earlier)) });
   }
+  return packed;
+}
+
+export async function addRevision(database: Database, revision: string, files: readonly RevisionFile[]): Promise<void> {
+  await addPackedRevision(database, revision, await packRevision(database, files));
+}
+
+/** Compares a stored revision with the one of the latest change. */
+export async function diffFromLatest(database: Database, revision: string): Promise<RevisionDiff> {
+  const before = (await changeAt(database, Number.MAX_SAFE_INTEGER))?.files ?? [];
+  const { files: after } = await requireRevision(database, revision);
+  return { before, after, changes: await diffFiles(database, before, after) };
+}
+
+export async function addPackedRevision(database: Database, revision: string, packed: PackedRevision): Promise<void> {
+  if (await findRevision(database, revision)) return;
+  for (const file of packed) await addFile(database, file);
+  const entries = packed.map(({ name, role, hash }): FileEntry => ({ name, role, hash }));
   await database.insert("gacl_revisions", "id, revision, files", [
     [await nextId(database, "gacl_revisions"), revision, JSON.stringify(entries)],
   ]);
@@ -209,7 +227,8 @@ export async function addChange(
   const matchingSaves = recentSaves.filter(({ hash }) => hashes.includes(hash));
   for (const { hash } of matchingSaves) await database.all("delete from gacl_authors where hash = ?", hash);
   if (last?.revision === revision) return;
-  const changes = JSON.stringify(await diffFiles(database, last?.files ?? [], files));
+  const before = last?.files ?? [];
+  const changes = JSON.stringify(knownDiff(before, files) ?? (await diffFiles(database, before, files)));
   const author = [...new Set(matchingSaves.map((save) => save.author))].join(", ");
   const row = [await nextChangeId(database), Math.max(at, last?.at ?? 0), id, author, changes];
   await database.insert("gacl_changes", "id, at, revision, author, changes", [row]);

@@ -1,6 +1,5 @@
 import type { FastifyInstance } from "fastify";
 import * as z from "zod/mini";
-import { storeOf } from "../../history/open.js";
 import { parseWhen, type WhenTexts } from "../../history/query/when.js";
 import type { Page, When } from "../../history/records.js";
 import { messageOf } from "../../support/problems.js";
@@ -14,12 +13,8 @@ const PAGE_SIZE = 1000;
 
 /** The routes with which administrators and auditors query the history. */
 export function historyRoutes(app: FastifyInstance, { history, workspace }: Service): void {
-  // A question can take seconds, and a store's process works on one request at a time. So questions get a process of
-  // their own, and decisions do not wait for them. It starts at the first question.
-  const reader = history && storeOf(workspace.snapshot.settings, false);
-  app.addHook("onClose", async () => reader?.close());
   const store = () => {
-    if (reader) return reader;
+    if (history) return history.store.reader;
     throw new HttpError(
       404,
       "no_history",

@@ -36,7 +36,7 @@ export function documentsForReview(request: FastifyRequest, service: Service): R
   const { documents = [] } = parseInput(bodySchema, request.body);
   const uploaded = readUploads(documents, service);
   if (!service.history) return documents.length > 0 ? { source: "upload", batches: uploaded } : undefined;
-  const latestStates = new LatestStates(service.history.store);
+  const latestStates = new LatestStates(service.history.store.reader);
   return {
     source: documents.length > 0 ? "both" : "history",
     batches: uploadsFirst(uploaded, latestStates.batches()),

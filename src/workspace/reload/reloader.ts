@@ -37,6 +37,8 @@ type Mode = keyof typeof LONGER_WAIT_MS;
 
 interface Owner {
   current(): Snapshot | undefined;
+  /** Gets each new snapshot first, while the old one is still active. */
+  prepare(loaded: Snapshot): Promise<void> | undefined;
   /** Gets each new snapshot, or the reason why the files do not load, with the files that differ from the active ones. */
   activate(loaded: Snapshot | LoadError, changes: FileChange[]): void;
 }
@@ -150,6 +152,7 @@ export class Reloader {
     }
 
     const loaded = this.#refuseIfCleared(outcome.loaded, files);
+    if (!(loaded instanceof LoadError)) await this.owner.prepare(loaded);
     this.#lastLoaded = files;
     this.#packageCheck = this.loader.packageCheck;
     const error = loaded instanceof LoadError ? loaded : undefined;
