@@ -105,6 +105,7 @@ class RecordSource {
 export async function* buildStream(
   batches: AsyncIterable<readonly DocumentRecord[]>,
   build: (record: DocumentRecord, signal: AbortSignal) => Promise<BuildTrace>,
+  maxAhead = MAX_AHEAD,
 ): AsyncGenerator<Outcome[]> {
   const source = new RecordSource(batches);
   const ended = new AbortController();
@@ -113,7 +114,7 @@ export async function* buildStream(
   let windowSize = 0;
 
   const fillWindow = () => {
-    while (window.length < MAX_AHEAD && windowSize < MAX_CHARS_AHEAD) {
+    while (window.length < maxAhead && windowSize < MAX_CHARS_AHEAD) {
       const record = source.take();
       if (!record) return;
       const pending: Pending = {

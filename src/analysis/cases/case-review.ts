@@ -1,8 +1,9 @@
 import type { Access } from "../../rights/list/access.js";
 import type { DecisionTable } from "../../rights/rules/decision-table.js";
 import { casesFolder } from "../../sources/cases/case-files.js";
-import { type Case, readCases } from "../../sources/cases/cases.js";
+import { type Case, readCasesInSteps } from "../../sources/cases/cases.js";
 import type { Problem } from "../../support/problems.js";
+import { inSlices } from "../../support/slices.js";
 import type { Workspace } from "../../workspace/workspace.js";
 import { type CaseOutcome, failureChecker, runCases } from "./run-cases.js";
 
@@ -47,7 +48,7 @@ export async function reviewCases(
   { old, next, now }: { old: DecisionTable; next: DecisionTable; now: number },
 ): Promise<CaseReview> {
   const { settings } = workspace.snapshot;
-  const { cases, problems } = readCases(casesFolder(settings), settings);
+  const { cases, problems } = await inSlices(readCasesInSteps(casesFolder(settings), settings));
   const after = await runCases(workspace, cases, now, { rules: next });
   const before = await runCases(workspace, cases, now, { rules: old });
   const failedBefore = failureChecker(before);

@@ -7,6 +7,7 @@ import type { Entry } from "../../rights/list/result.js";
 import type { DecisionTable } from "../../rights/rules/decision-table.js";
 import type { Case } from "../../sources/cases/cases.js";
 import { isError, LoadError, type Problem, placeOfProblem, problemAt, problemsOf } from "../../support/problems.js";
+import { pause } from "../../support/slices.js";
 import { atOnce } from "../../support/steps.js";
 import { unknownColumns } from "../../workspace/load/table-check.js";
 import { snapshotWithRules } from "../../workspace/load/with-rules.js";
@@ -99,6 +100,7 @@ export async function runCases(
     const queue = group.values();
     const worker = async () => {
       for (const [index, testCase] of queue) {
+        await pause();
         if (!shouldContinue()) return;
         const record = { value: testCase.document };
         const at = testCase.now ?? now;

@@ -14,6 +14,8 @@ interface Sides {
   storedUnder?: Side | undefined;
   /** For a document from the history, tells whether its last decision produced a list. */
   wasRecordedOk?: (record: DocumentRecord) => boolean | undefined;
+  /** How many documents are built at once. */
+  maxAhead?: number;
 }
 
 /**
@@ -22,7 +24,7 @@ interface Sides {
  */
 export async function compare(
   batches: AsyncIterable<readonly DocumentRecord[]>,
-  { old, next, now, storedUnder, wasRecordedOk }: Sides,
+  { old, next, now, storedUnder, wasRecordedOk, maxAhead }: Sides,
   onProgress?: (documents: number) => void,
 ): Promise<ImpactReport> {
   const impact = new ImpactCounter(old?.snapshot ?? storedUnder ?? next.snapshot, next.snapshot);
@@ -31,7 +33,7 @@ export async function compare(
     if (old) baselines.set(record, await old.build(record, now, signal));
     return next.build(record, now, signal);
   };
-  for await (const outcomes of withRepeatedIds(buildStream(batches, buildBoth))) {
+  for await (const outcomes of withRepeatedIds(buildStream(batches, buildBoth, maxAhead))) {
     for (const { record, trace } of outcomes)
       await inSlices(impact.add(trace, baselines.get(record), wasRecordedOk?.(record)));
     onProgress?.(outcomes.length);

@@ -1,5 +1,6 @@
 import type { BuildTrace } from "../../pipeline/build-trace.js";
 import type { Snapshot } from "../../pipeline/snapshot.js";
+import { fieldKey } from "../../rights/list/list.js";
 import type { BuildResult, Warning } from "../../rights/list/result.js";
 import { evaluateCondition, isMet } from "../../rights/rules/condition.js";
 import type { Document, FieldLayout } from "../../rights/values/document.js";
@@ -11,7 +12,10 @@ const warningCache = new WeakMap<FieldLayout, Map<string, Warning[]>>();
 function warningsFor(document: Document, isItem: boolean, { rules, tables }: Snapshot): Warning[] {
   const fieldAt = rules.fieldReader(document, tables);
   const places = new Map<string, string>();
+  const lacking = rules.fields.filter((field) => !document.layout.indexByKey.has(fieldKey(field)));
   for (const rule of rules.all) {
+    // Going through 100,000 rules would hold up other decisions. Mostly, nothing is lacking.
+    if (places.size === lacking.length) break;
     if (Boolean(rule.isOfItems) !== isItem) continue;
     // The FileType column is the one without a field key.
     const fileTypeCondition = rule.conditions.find(({ column }) => rules.columns[column]?.key === null);

@@ -6,6 +6,7 @@ import { fieldKey } from "../../rights/list/list.js";
 import type { DocumentRecord } from "../../sources/documents/document-record.js";
 import { isRecord } from "../../sources/schema.js";
 import { quote } from "../../support/quote.js";
+import { mapInSlices } from "../../support/slices.js";
 import { parsePeople, toNames } from "../record/people.js";
 import type { DecisionState } from "../records.js";
 import type { StoreProcess } from "../store-process.js";
@@ -42,7 +43,7 @@ export class LatestStates {
 
   async *batches(): AsyncGenerator<DocumentRecord[]> {
     for await (const { items } of allPages((after) => this.store.ask("latestStates", after, STATES_PER_PAGE))) {
-      yield items.map((json) => {
+      yield await mapInSlices(items, (json) => {
         const state = JSON.parse(json) as DecisionState;
         const record = withResultStored(state);
         this.#states.set(record, state);

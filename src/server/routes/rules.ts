@@ -28,6 +28,9 @@ const saveSchema = z.compile(z.object({ ...gridShape, version: z.string() }));
 
 const tableQuery = z.object({ table: z.optional(z.enum(["rules", "restrictions"])) });
 
+/** A decision waits in the sandbox behind the documents that are being compared, so these are few. */
+const COMPARED_AT_ONCE = 32;
+
 const NO_TABLE = {
   rules: 'This workspace has no rules: "rules" is null in its configuration.',
   restrictions: 'This workspace has no restrictions: its configuration names no file under "restrictions".',
@@ -83,7 +86,13 @@ export function rulesRoutes(app: FastifyInstance, service: Service): void {
   const impactOf = (
     { batches, wrapBuilder = (builder) => builder }: Omit<ReviewDocuments, "source">,
     { old, next, now }: { old: DecisionTable; next: DecisionTable; now: number },
-  ) => compare(batches, { old: workspace.withRules(old), next: wrapBuilder(workspace.withRules(next)), now });
+  ) =>
+    compare(batches, {
+      old: workspace.withRules(old),
+      next: wrapBuilder(workspace.withRules(next)),
+      now,
+      maxAhead: COMPARED_AT_ONCE,
+    });
 
   app.get("/console/rules", async (request): Promise<RulesPage> => {
     const { ref, file } = await readCurrentFile(request);

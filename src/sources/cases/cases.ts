@@ -5,6 +5,7 @@ import { decodeText } from "../../formats/text/text.js";
 import type { FileRef } from "../../support/files/files.js";
 import { readBytes } from "../../support/files/files.js";
 import { Findings, messageOf, type Problem, problemsOf, refuse } from "../../support/problems.js";
+import { atOnce, eachInSteps, type Steps } from "../../support/steps.js";
 import type { Config } from "../config/config.js";
 import { DOCUMENT_KEYS } from "../documents/document-checker.js";
 import { parseInstant, ValueFault } from "../documents/field-value.js";
@@ -110,17 +111,21 @@ function parseCases(bytes: Uint8Array, ref: FileRef, { calendar, encoding }: Cas
  * read.
  */
 export function readCases(folder: FileRef, settings: CaseSettings): LoadedCases {
-  const orProblems = (read: () => LoadedCases[]) => {
+  return atOnce(readCasesInSteps(folder, settings));
+}
+
+export function* readCasesInSteps(folder: FileRef, settings: CaseSettings): Steps<LoadedCases> {
+  const all: LoadedCases[] = [];
+  const orProblems = <T>(read: () => T) => {
     try {
       return read();
     } catch (error) {
-      return [{ cases: [], problems: [...problemsOf(error)] }];
+      all.push({ cases: [], problems: [...problemsOf(error)] });
+      return undefined;
     }
   };
-  const all = orProblems(() =>
-    listCaseFiles(folder).flatMap(({ path, file }) =>
-      orProblems(() => [parseCases(readBytes(path, file, MAX_CASE_BYTES), { path, file }, settings)]),
-    ),
+  yield* eachInSteps(orProblems(() => listCaseFiles(folder)) ?? [], ({ path, file }) =>
+    orProblems(() => all.push(parseCases(readBytes(path, file, MAX_CASE_BYTES), { path, file }, settings))),
   );
   return { cases: all.flatMap(({ cases }) => cases), problems: all.flatMap(({ problems }) => problems) };
 }
