@@ -98,10 +98,12 @@ export async function besideHistory() {
   const config = saveWorkspace(scratch("reviewed"), { history: {} });
   const documents = saveDocuments(scratch("reviewed.jsonl"), documentsOf(100_000, 5000));
   await runProcess([...gaclBuild(config, documents), "--history"], "/dev/null");
+  // The protected user is on every list.
+  const question = `login=user000000&at=${new Date().toISOString()}`;
   await withWarmServer(config, async (url) => {
-    await reportBeside(url, "downloads from a history of 100,000 documents", async () => {
+    await reportBeside(url, "downloads of 100,000 rows from the history", async () => {
       for (const format of ["xlsx", "csv"])
-        await send("GET", `${url}/console/history/download?login=user000001&format=${format}`);
+        await send("GET", `${url}/console/history/download?${question}&format=${format}`);
     });
     const { columns, rows, version } = JSON.parse(await send("GET", `${url}/console/rules`));
     const edit = bytesOf({ columns, rows: [...rows, ["", "", "", "", "", "", "Team_7"]], version });
