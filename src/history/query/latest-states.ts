@@ -13,7 +13,8 @@ import type { StoreProcess } from "../store-process.js";
 import { neededMaskedFields } from "./needed-fields.js";
 import { allPages } from "./pages.js";
 
-const STATES_PER_PAGE = 500;
+/** While the store reads a page, it records no decision. So a page is small. */
+const STATES_PER_PAGE = 128;
 
 /** Returns the input of a decision, so that it can be built again. */
 export function toDocumentRecord({ document, fault, adopts }: DecisionState): DocumentRecord {

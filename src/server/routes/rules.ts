@@ -6,13 +6,13 @@ import { compare } from "../../analysis/diff/compare.js";
 import { checkFile, checkGrid, rulesOfFile, saveGrid } from "../../editing/rules/edit-rules.js";
 import { gridAsCsv, gridAsWorkbook, readGrid, TABLE_TITLES } from "../../editing/rules/grid-files.js";
 import { type RuleGrid, readRuleFile } from "../../editing/rules/rule-file.js";
-import { MAX_AHEAD } from "../../pipeline/build-stream.js";
 import { RunStopped } from "../../pipeline/run-stopped.js";
 import type { DecisionTable, DecisionTableKind } from "../../rights/rules/decision-table.js";
 import { LIMITS } from "../../support/limits.js";
 import { LoadError } from "../../support/problems.js";
 import type { ParsedRules, RulesPage, RulesReview, SavedRules, Upload } from "../console-api.js";
 import { HttpError, parseInput } from "../http/http-error.js";
+import { largeJson } from "../http/large-json.js";
 import { ADMIN_ROUTE, type Service, withQueueRoom } from "../service.js";
 import { documentsForReview, type ReviewDocuments } from "./review-documents.js";
 import { chunksOf, readUploads, uploadSchema } from "./uploads.js";
@@ -116,26 +116,27 @@ export function rulesRoutes(app: FastifyInstance, service: Service): void {
     return checkFile(file, ref, workspace.snapshot);
   });
 
-  app.post("/console/rules/preview", async (request) => {
+  app.post("/console/rules/preview", async (request, reply) => {
     const { documents, ...edited } = parseInput(previewSchema, request.body);
     const change = {
       old: workspace.snapshot[tableOf(request)],
       next: await validatedRules(edited, await readEditableFile(request)),
       now: Date.now(),
     };
-    return withQueueRoom(service, request, MAX_AHEAD, () =>
+    const impact = await withQueueRoom(service, request, COMPARED_AT_ONCE, () =>
       impactOf({ batches: readUploads(documents, service) }, change),
     );
+    return largeJson(reply, impact);
   });
 
-  app.post("/console/rules/review", ADMIN_ROUTE, async (request): Promise<RulesReview> => {
+  app.post("/console/rules/review", ADMIN_ROUTE, async (request, reply) => {
     const { opened, rules } = await parseProposedEdit(request);
     const change = {
       old: await rulesOfFile(opened.file, opened.ref, workspace.snapshot),
       next: rules,
       now: Date.now(),
     };
-    return withQueueRoom(service, request, MAX_AHEAD, async () => {
+    const review = await withQueueRoom(service, request, COMPARED_AT_ONCE, async (): Promise<RulesReview> => {
       const cases = await reviewCases(workspace, change);
       const documents = documentsForReview(request, service);
       if (!documents) return { cases };
@@ -146,6 +147,7 @@ export function rulesRoutes(app: FastifyInstance, service: Service): void {
         return { cases, source: documents.source, impactError: error.message };
       }
     });
+    return largeJson(reply, review);
   });
 
   app.post("/console/rules/read", (request): Promise<ParsedRules> => {
