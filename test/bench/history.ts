@@ -96,6 +96,68 @@ export async function historyQuestions() {
   );
 }
 
+/**
+ * Records a history in which `temp` joins and leaves the profile `Few` three times, which opens 100 documents. `scale`
+ * multiplies everything else: the other documents, and the directories before and after that period.
+ */
+async function withPeriod(scale, use) {
+  const config = saveWorkspace(scratch(`period${scale}`), { history: {}, users: 2000 });
+  const directory = directoryOf(2000);
+  const temp = { login: "temp", profiles: [] };
+  directory.users.push(temp, { login: "holder", profiles: ["Few"] });
+  save(join(dirname(config), "directory.json"), JSON.stringify(directory));
+  const count = 4000 * scale;
+  const documents = Array.from(documentsOf(count, 2000), (document, at) =>
+    at % (count / 100) === 0 ? { ...document, fields: { ...document.fields, RightsWorkflow: "Few" } } : document,
+  );
+  await record(config, saveDocuments(scratch("period.jsonl"), documents));
+  const fill = async (url) => {
+    const sync = async () => {
+      const headers = { authorization: "Bearer admin", "content-type": "application/json" };
+      const answer = await fetch(`${url}/v1/directory`, { method: "PUT", headers, body: JSON.stringify(directory) });
+      equal(answer.status, 200, await answer.text());
+    };
+    const otherSyncs = async () => {
+      for (let day = 0; day < 2 * scale; day++) {
+        directory.users[day].profiles.push(`Day${directory.users[day].profiles.length}`);
+        await sync();
+      }
+    };
+    await otherSyncs();
+    const starts = [];
+    for (let turn = 0; turn < 6; turn++) {
+      starts.push(new Date().toISOString());
+      temp.profiles = turn % 2 === 0 ? ["Few"] : [];
+      await sync();
+    }
+    const until = new Date().toISOString();
+    await otherSyncs();
+    // The start alternates, so that no question finds the directories of the one before in memory.
+    return use((question, round) => wholeAnswer(url, `${question}&from=${starts[2 * (round % 2)]}&until=${until}`));
+  };
+  return withServer(serving(config), fill, ENV);
+}
+
+export function historyPeriods() {
+  const compare = async (sides, what, question, expected) => {
+    const times = [[], []];
+    for (let round = 0; round < 41; round++)
+      for (const [side, ask] of sides.entries())
+        times[side].push(await timed(async () => expected(await ask(question, round))));
+    const [small, large] = times.map(median);
+    report(`${what} in a period, with 10 times the documents and directories around it`, large / small, "×", {
+      max: 2,
+      from: `${figure(large)} and ${figure(small)} ms`,
+    });
+  };
+  return withPeriod(1, (small) =>
+    withPeriod(10, async (large) => {
+      await compare([small, large], "who", "who?id=INV-0", (count) => equal(count > 2, true));
+      await compare([small, large], "access", "access?login=temp", (count) => equal(count, 100));
+    }),
+  );
+}
+
 export async function historySize() {
   const config = saveWorkspace(scratch("size"), { history: {}, users: 50_000 });
   const growth = async (file) => {
