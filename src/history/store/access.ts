@@ -27,8 +27,10 @@ function findAdmissions<Version extends Subject>(
   admit: (admission: Admission, subject: Version) => void,
 ): void {
   for (const list of lists)
-    for (const { settings, ...span } of within(people.settings, list)) {
-      const accessOf = accessChecker(list.names, settings);
+    for (const version of people.settings) {
+      const span = overlapOf(version, list);
+      if (!span) continue;
+      const accessOf = accessChecker(list.names, version.settings);
       for (const subject of subjectsOf(list.names)) {
         const overlap = overlapOf(subject, span);
         if (!overlap) continue;
@@ -40,7 +42,7 @@ function findAdmissions<Version extends Subject>(
 
 /** Turns the admissions of one person to one document into a line of the answer. */
 function summarize(admissions: Admission[], when: When, span: Span): AccessTimes {
-  if (typeof when === "number") return { via: admissions.flatMap(({ via }) => via) };
+  if (typeof when === "number") return { via: admissions[0]?.via ?? [] };
   admissions.sort((a, b) => a.from - b.from);
   return {
     via: [...new Set(admissions.flatMap(({ via }) => via))],
@@ -146,7 +148,7 @@ export async function access(
   const items = [...(await listsDuring(database, documents, span))].flatMap(([id, lists]) => {
     const admissions: Admission[] = [];
     const admit = (admission: Admission) => admission.via.length > 0 && admissions.push(admission);
-    if (isByName) for (const list of lists) admit({ ...list, via: list.names.filter((on) => nameKey(on) === key) });
+    if (isByName) for (const list of lists) admit({ from: list.from, until: list.until, via: list.names.filter((on) => nameKey(on) === key) });
     else findAdmissions(lists, people, () => subjects, admit);
     return admissions.length > 0 ? { id, ...summarize(admissions, when, span) } : [];
   });
