@@ -135,7 +135,7 @@ test("an auditor's questions get the same answers as commands, as routes and as 
         { id: "INV-2", decision: failed.decision, at: expect.any(String), error },
         expect.objectContaining({ id: "INV-4" }),
       ],
-      /ID;Decision;At;Code;Error;As of;Note\r\nINV-2;.*a\.js:\d.*bad/,
+      /ID;Decision;At;Code;Error;As of;Note\r\nINV-2;[^;]+;[^;]+;\w+;"?userexits\/a\.js:\d+: (?!userexits).*bad/,
     ],
   ];
   await Promise.all(
@@ -145,7 +145,7 @@ test("an auditor's questions get the same answers as commands, as routes and as 
     }),
   );
   expect((await gacl("who", "INV-1", "--from", "2020-01-01")).stdout).toMatch(
-    /temp +AP_1000.*\n {2}[\d :.-]+ until [\d :.-]+\n\n2 people could open INV-1 at any time.*\n.*\nThe history starts at/,
+    /temp +AP_1000.*\n {2}[\d :.-]+ until [\d :.-]+\n\n2 people could open INV-1 at some time.*\n.*\nThe history starts at/,
   );
 
   // temp has left, and was never on a list by name.

@@ -45,7 +45,9 @@ export const DECISION_COLUMNS: Columns<DecisionSummary> = {
 };
 
 export function describeError({ file, line, message }: FailingDocument["error"]): string {
-  return file === undefined ? message : `${file}${line === undefined ? "" : `:${line}`}: ${message}`;
+  // The message about a document that could not be read from a file has its place already.
+  if (file === undefined || message.startsWith(`${file}:`)) return message;
+  return `${file}${line === undefined ? "" : `:${line}`}: ${message}`;
 }
 
 type FormatTime = (iso: string) => string;

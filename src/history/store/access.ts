@@ -148,7 +148,9 @@ export async function access(
   const items = [...(await listsDuring(database, documents, span))].flatMap(([id, lists]) => {
     const admissions: Admission[] = [];
     const admit = (admission: Admission) => admission.via.length > 0 && admissions.push(admission);
-    if (isByName) for (const list of lists) admit({ from: list.from, until: list.until, via: list.names.filter((on) => nameKey(on) === key) });
+    if (isByName)
+      for (const list of lists)
+        admit({ from: list.from, until: list.until, via: list.names.filter((on) => nameKey(on) === key) });
     else findAdmissions(lists, people, () => subjects, admit);
     return admissions.length > 0 ? { id, ...summarize(admissions, when, span) } : [];
   });

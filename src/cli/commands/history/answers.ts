@@ -51,7 +51,7 @@ export function timeText(moment: number | string, { calendar }: Config): string 
 export function describeWhen(when: When, covered: Period | null | undefined, config: Config): string {
   if (typeof when === "number") return `at ${timeText(when, config)}`;
   if (!covered) return `until ${timeText(when.until, config)}`;
-  return `at any time from ${describePeriod(covered, (time) => timeText(time, config))}`;
+  return `at some time from ${describePeriod(covered, (time) => timeText(time, config))}`;
 }
 
 /** Says so if a period begins before the history does, because the answer is then not for all of it. */
