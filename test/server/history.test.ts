@@ -135,7 +135,7 @@ test("an auditor's questions get the same answers as commands, as routes and as 
         { id: "INV-2", decision: failed.decision, at: expect.any(String), error },
         expect.objectContaining({ id: "INV-4" }),
       ],
-      /ID;Decision;At;Code;Error;As of;Note\r\nINV-2;[^;]+;[^;]+;\w+;"?userexits\/a\.js:\d+: (?!userexits).*bad/,
+      /ID;Decision;At;Code;Error;As of;Note\r\nINV-2;[^;]+;[^;]+;\w+;a\.js:2: bad;/,
     ],
   ];
   await Promise.all(
