@@ -13,6 +13,7 @@
 // A decision is on the disk before its caller gets the result, so a crash cannot lose one that was answered. The price
 // is that the service refuses to decide while the store is down.
 import type { Config } from "../sources/config/config.js";
+import type { Log } from "../support/log.js";
 import { refuse } from "../support/problems.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { toConnectionString } from "./postgres-url.js";
@@ -43,10 +44,11 @@ export function storeOf({ history, file, lineOf }: Config, isRecording: boolean)
  * Returns a recorder for the workspace's decisions, which also records each reload from now on. Throws a `LoadError` if
  * the workspace keeps no history.
  */
-export function startRecorder(workspace: Workspace): Recorder {
+export function startRecorder(workspace: Workspace, log: Log): Recorder {
   const recorder = new Recorder(storeOf(workspace.snapshot.settings, true));
-  recorder.noteChange(workspace.snapshot);
   workspace.beforeReload = (snapshot) => recordAhead(recorder.store, snapshot);
+  recorder.onWarning = (message) => log.warn({}, message);
+  recorder.noteChange(workspace.snapshot, "started");
   workspace.on("reload", (snapshot) => recorder.noteChange(snapshot));
   return recorder;
 }

@@ -65,6 +65,9 @@ export interface FileChange {
   more: number;
 }
 
+/** Whether a process has started with a revision, or has loaded it while it was running. */
+export type ChangeCause = "started" | "loaded";
+
 /** A revision became active at the time `at`. With `erased`, a document was erased then, and the revision stayed. */
 export interface RevisionChange {
   at: string;
@@ -72,6 +75,8 @@ export interface RevisionChange {
   /** Who saved the change. Null if the files were changed directly on the disk. */
   by: string | null;
   changes: FileChange[];
+  /** Nothing was loaded. A running process still used this revision, after another one had displaced it. */
+  resumed?: true;
   erased?: { decisions: number };
 }
 

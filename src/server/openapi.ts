@@ -32,7 +32,9 @@ const HISTORY_ROUTES = {
   ],
   changes: [
     "The changes of the workspace, and the erasures",
-    describePage("with at, revision, by and changes, and for an erasure with erased"),
+    describePage(
+      "with at, revision, by and changes, for an erasure with erased, and for a revision that counts again with resumed",
+    ),
   ],
   decision: ["One decision", "Its at, now, revision, document and result."],
 } as const;

@@ -6,8 +6,6 @@ import { messageOf } from "../support/problems.js";
 import type { Workspace } from "../workspace/workspace.js";
 
 const RETRY_MS = 1000;
-/** An idle service makes a trial write this often, so that an outage shows before a caller runs into it. */
-const PROBE_MS = 5000;
 const PRUNE_MS = 24 * 3_600_000;
 
 /**
@@ -15,7 +13,7 @@ const PRUNE_MS = 24 * 3_600_000;
  * cannot be opened, unless the cause may be a database server that is not running yet.
  */
 export async function startHistory(workspace: Workspace, log: Log): Promise<Recorder> {
-  const recorder = startRecorder(workspace);
+  const recorder = startRecorder(workspace, log);
   const { history } = workspace.snapshot.settings;
   const logStatus = (fault: Error | undefined) =>
     fault ? log.error({}, `Decisions get 503. ${fault.message}`) : log.info({}, "The history works again");
@@ -30,9 +28,7 @@ export async function startHistory(workspace: Workspace, log: Log): Promise<Reco
     recorder
       .prune(workspace.snapshot.settings.history?.keepDays)
       .catch((error: unknown) => log.warn({}, `The history was not pruned. ${messageOf(error)}`));
-  const probe = () => recorder.flush().catch(() => undefined);
-  recorder.repeatUntilClosed(RETRY_MS, () => recorder.lastError && probe());
-  recorder.repeatUntilClosed(PROBE_MS, probe);
+  recorder.repeatUntilClosed(RETRY_MS, () => recorder.lastError && recorder.flush().catch(() => undefined));
   recorder.repeatUntilClosed(PRUNE_MS, prune);
   void prune();
   return recorder;

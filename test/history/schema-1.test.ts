@@ -31,7 +31,7 @@ inEachStore((store) => {
     const database = await (url ? openPostgres(url, "record") : openSqlite(join(folder, "history.db"), "record"));
     onTestFinished(() => database.close());
     const tables = await currentTables();
-    const read = (from) => Array.fromAsync(tables, (name) => from.all(`select * from ${name} order by 1, 2, 3`));
+    const read = (from) => Array.fromAsync(tables, (name) => from.all(`select * from ${name} order by 1, 2`));
     const viewed = await read(viewOfSchema1(database));
     await migrate(database);
     expect(await read(database), "A reader of schema 1 must see what the migration makes").toEqual(viewed);

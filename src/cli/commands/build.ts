@@ -61,7 +61,8 @@ export async function run(files: string[], given: Omit<Options, "format"> & Part
   });
   let recorder: Recorder | undefined;
   try {
-    if (options.history) recorder = (await import("../../history/open.js")).startRecorder(workspace);
+    if (options.history)
+      recorder = (await import("../../history/open.js")).startRecorder(workspace, stderrLog(options.logLevel));
     await recorder?.flush();
     const status = await buildFiles(input, workspace, options, recorder);
     await recorder?.prune(workspace.snapshot.settings.history?.keepDays);

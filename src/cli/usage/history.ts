@@ -67,6 +67,14 @@ export function addHistoryCommands(program: Command, runs: Runs): void {
     )
     .addOption(new Option("--erase", "delete all that is recorded of the document").conflicts(["backup", "restore"]))
     .addOption(new Option("--backup <file>", "copy the SQLite file, also while the service runs").conflicts("restore"))
+    .addOption(
+      new Option("--repair", "find what a wrong clock has dated in the future").conflicts([
+        "erase",
+        "backup",
+        "restore",
+      ]),
+    )
+    .option("--yes", "for --repair: this machine's clock is right, so date it again")
     .option("--restore <revision>", "write the files of that revision to --out")
     .option("--out <dir>", "for --restore; no file there is overwritten")
     .addHelpText("after", examples("gacl history INV-1002", "gacl history --backup copy.db"))

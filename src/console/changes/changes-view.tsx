@@ -60,7 +60,7 @@ function RestoreButton({ kind, revision, onRestore }: Omit<Props, "tables"> & { 
 }
 
 function ChangeCard({
-  change: { at, revision, by, changes, erased },
+  change: { at, revision, by, changes, erased, resumed },
   isInUse,
   isFirst,
   tables,
@@ -82,8 +82,8 @@ function ChangeCard({
     <article class="card change">
       <div class="bar">
         <h2>
-          {clock.format(at)} {!isStart && <span class="soft">{author}</span>} <code>{revision.slice(0, 8)}</code>{" "}
-          {isInUse && <span class="tag good">{t.history.active}</span>}
+          {clock.format(at)} {!isStart && <span class="soft">{resumed ? t.history.resumed : author}</span>}{" "}
+          <code>{revision.slice(0, 8)}</code> {isInUse && <span class="tag good">{t.history.active}</span>}
         </h2>
         {!isInUse &&
           tables.map((kind) => <RestoreButton key={kind} kind={kind} revision={revision} onRestore={onRestore} />)}

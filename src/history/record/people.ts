@@ -1,11 +1,18 @@
 // The `people` file of a revision has just enough of the directory and the settings to tell who can open a list. With
 // it, the store answers questions about the past without loading a whole workspace.
 //
-// Its first line has the list settings and the empty profiles as JSON. Each further line has one user: the login, "(locked)" or nothing, and
-// the profiles, separated by tabs.
-
+// Its first line has the list settings and the empty profiles as JSON. Each further line has one user: the login,
+// "(locked)" or nothing, and the profiles, separated by tabs. The rest of the directory is in its `rows` file, which only
+// serves to list changes.
 import type { Snapshot } from "../../pipeline/snapshot.js";
-import { Directory, isLocked, packDirectory } from "../../rights/directory/directory.js";
+import {
+  type Absence,
+  Directory,
+  isLocked,
+  type Profile,
+  packDirectory,
+  type User,
+} from "../../rights/directory/directory.js";
 import type { Person } from "../../rights/list/access.js";
 import { nameKey } from "../../rights/list/list.js";
 import { Names } from "../../rights/list/names.js";
@@ -31,6 +38,55 @@ export async function formatPeople({ settings, names: { directory } }: Snapshot)
   const listSettings: ListSettings = { rightsFields, protected: settings.protected, maxLength, denyPrefix };
   const emptyProfiles = directory.profileNames().filter((name) => directory.members(name).length === 0);
   return [JSON.stringify({ ...listSettings, emptyProfiles }), ...lines, ""].join("\n");
+}
+
+type Fact = [label: string, value: string | null | undefined];
+
+/** Formats a line like "keller: superior brandt; agents yilmaz, roth". There is none if all facts are empty. */
+function factLine(subject: string, facts: readonly Fact[]): string {
+  const given = facts.flatMap(([label, value]) => (value ? `${label} ${value}` : []));
+  return given.length > 0 ? `${subject}: ${given.join("; ").replace(/[\0\r\n]+/g, " ⏎ ")}\n` : "";
+}
+
+function customFacts({ attributes, properties = [] }: Pick<Profile, "attributes" | "properties">): Fact[] {
+  return [
+    ...Object.entries(attributes).map(([name, value]): Fact => [name, JSON.stringify(value)]),
+    ...properties.map(({ name, type, value }): Fact => [`${name} (${type})`, JSON.stringify(value)]),
+  ];
+}
+
+function describeAbsence({ from, until }: Absence): string {
+  return [from && `from ${from}`, until ? `until ${until}` : "until further notice"].filter(Boolean).join(" ");
+}
+
+function userFacts(user: User): Fact[] {
+  return [
+    // The `people` file already tells these two apart.
+    ["status", user.status === "released" || user.status === "blocked" ? "" : user.status],
+    ["superior", user.superior],
+    ["agents", user.agents.join(", ")],
+    ...Object.entries(user.fileTypeAgents ?? {}).map(([type, all]): Fact => [`agents for ${type}`, all.join(", ")]),
+    ["absent", user.absence && describeAbsence(user.absence)],
+    ["aliases", user.aliases.join(", ")],
+    ["first name", user.firstName],
+    ["last name", user.lastName],
+    ["email", user.email],
+    ...customFacts(user),
+  ];
+}
+
+/** Formats the directory's `rows` file: a line for each user and profile, with all that `people` leaves out. */
+export async function formatDirectoryRows({ names: { directory } }: Snapshot): Promise<string> {
+  const users = await mapInSlices(directory.positions(true), (position) => {
+    const user = directory.userAt(position);
+    return factLine(user.login, userFacts(user));
+  });
+  const profiles = await mapInSlices(directory.profileNames(), (name) => {
+    const profile = directory.profile(name) as Profile;
+    return factLine(`Profile ${name}`, [["parent", profile.parent], ...customFacts(profile)]) || `Profile ${name}\n`;
+  });
+  const general = factLine("The directory", customFacts({ attributes: {}, properties: directory.properties() }));
+  return [...users, ...profiles, general].join("");
 }
 
 export function parsePeople(text: string): People {

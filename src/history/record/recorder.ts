@@ -3,7 +3,7 @@ import type { Outcome } from "../../pipeline/build-stream.js";
 import { type BuildTrace, failed } from "../../pipeline/build-trace.js";
 import type { Snapshot } from "../../pipeline/snapshot.js";
 import { filesAmong } from "../../sources/config/config.js";
-import type { NewDecision, RecordingOptions } from "../records.js";
+import type { ChangeCause, NewDecision, RecordingOptions } from "../records.js";
 import { HistoryError, type StoreProcess } from "../store-process.js";
 import { toNewDecision } from "./new-decision.js";
 import { collectRevisionFiles } from "./revision-files.js";
@@ -16,12 +16,23 @@ interface PendingDecision {
   reject(error: Error): void;
 }
 
+interface PendingChange {
+  snapshot: Snapshot;
+  at: number;
+  cause: ChangeCause;
+}
+
 const MAX_BATCH_SIZE = 1000;
 const MAX_BATCH_CHARS = 16 * 1024 * 1024;
 /** While the store is down, each pending change keeps its whole snapshot in memory. The oldest ones are dropped. */
 const MAX_PENDING_CHANGES = 5;
 /** The index of names (store/grants.ts) is updated this long after a write, so that it covers many lists at once. */
 const INDEX_AFTER_MS = 1000;
+/**
+ * The store is told this often that the process still uses its revision, and what its clock says. So an idle service
+ * also notices an outage before a caller runs into it.
+ */
+const CHECK_IN_MS = 5000;
 const DAY_MS = 24 * 3_600_000;
 
 /**
@@ -33,8 +44,11 @@ export class Recorder {
   lastError: Error | undefined;
   /** Called when writes start to fail, fail for another reason, or work again. */
   onErrorChange: (error: Error | undefined) => void = () => undefined;
+  /** Called for what the store has noticed, such as a wrong clock. */
+  onWarning: (message: string) => void = () => undefined;
   #pendingDecisions: PendingDecision[] = [];
-  #pendingChanges: { snapshot: Snapshot; at: number }[] = [];
+  #pendingChanges: PendingChange[] = [];
+  #isCheckInDue = false;
   #activeSnapshot: Snapshot | undefined;
   #writing: Promise<void> | undefined;
   #indexTimer: NodeJS.Timeout | undefined;
@@ -42,12 +56,18 @@ export class Recorder {
   #isClosed = false;
   readonly #timers: NodeJS.Timeout[] = [];
 
-  constructor(readonly store: StoreProcess) {}
+  constructor(readonly store: StoreProcess) {
+    this.repeatUntilClosed(CHECK_IN_MS, () => {
+      this.#isCheckInDue = true;
+      this.#startWriting();
+    });
+  }
 
   /** Records that this snapshot is active from now on. */
-  noteChange(snapshot: Snapshot): void {
+  noteChange(snapshot: Snapshot, cause: ChangeCause = "loaded"): void {
+    this.#isCheckInDue = true;
     this.#activeSnapshot = snapshot;
-    this.#pendingChanges = [...this.#pendingChanges, { snapshot, at: Date.now() }].slice(-MAX_PENDING_CHANGES);
+    this.#pendingChanges = [...this.#pendingChanges, { snapshot, at: Date.now(), cause }].slice(-MAX_PENDING_CHANGES);
     this.#startWriting();
   }
 
@@ -92,12 +112,14 @@ export class Recorder {
   }
 
   /**
-   * Deletes records older than `keepDays`. It uses many short transactions, so that decisions can be written in
-   * between. Throws a `HistoryError`.
+   * Deletes records older than `keepDays`, counted from the latest time that is not in doubt. It uses many short
+   * transactions, so that decisions can be written in between. Throws a `HistoryError`.
    */
   async prune(keepDays: number | undefined): Promise<void> {
     if (keepDays === undefined) return;
-    const cutoff = Date.now() - keepDays * DAY_MS;
+    const now = await this.store.ask("trustedTime");
+    if (now === null) return;
+    const cutoff = now - keepDays * DAY_MS;
     for (let after: number | null = 0; after !== null && !this.#isClosed; )
       after = await this.store.ask("pruneDocuments", cutoff, after);
     if (!this.#isClosed) await this.store.ask("pruneRevisions", cutoff);
@@ -114,6 +136,11 @@ export class Recorder {
     if (this.#indexTimer && !this.lastError) this.#updateIndex();
     clearTimeout(this.#indexTimer);
     await this.#indexing;
+    if (this.#activeSnapshot && !this.lastError) {
+      // If this fails, other processes only wait a little longer before they resume.
+      const warnings = await this.store.ask("checkOut", this.#activeSnapshot.revision).catch(() => []);
+      for (const warning of warnings) this.onWarning(warning);
+    }
     await this.store.close();
   }
 
@@ -180,41 +207,45 @@ export class Recorder {
   /** Writes the pending changes and then the batch. Returns the ids of the decisions. */
   async #write(batch: readonly PendingDecision[]): Promise<string[]> {
     for (let change = this.#pendingChanges[0]; change; change = this.#pendingChanges[0]) {
-      await this.#addChange(change.snapshot, change.at);
+      if (change.cause === "started") await this.store.ask("restoreMissingChanges");
+      await this.#addChange(change);
       this.#pendingChanges = this.#pendingChanges.filter((other) => other !== change);
     }
-    if (batch.length === 0) return this.store.ask("tryWriting").then(() => []);
+    const active = this.#activeSnapshot;
+    // The trial write comes first, because it gives up soonest if the store hangs.
+    if (batch.length === 0) await this.store.ask("tryWriting");
+    if (active && this.#isCheckInDue) await this.#checkIn(active);
+    if (batch.length === 0) return [];
     const decisions = batch.map(({ decision }) => decision);
-    return this.#withRevisions(
-      batch.map(({ snapshot }) => snapshot),
-      () => this.store.ask("addDecisions", decisions),
-      // A store that lacks a revision may be new, or restored from a backup. Then it also lacks the active change.
-      () => this.#activeSnapshot && this.#addChange(this.#activeSnapshot, Date.now()),
+    const snapshots = batch.map(({ snapshot }) => snapshot);
+    return this.#withRevisions(active ? [...snapshots, active] : snapshots, () =>
+      this.store.ask("addDecisions", decisions, active?.revision),
     );
   }
 
-  #addChange(snapshot: Snapshot, at: number): Promise<void> {
+  async #checkIn(active: Snapshot): Promise<void> {
+    this.#isCheckInDue = false;
+    const warnings = await this.#withRevisions([active], () => this.store.ask("checkIn", active.revision));
+    for (const warning of warnings) this.onWarning(warning);
+  }
+
+  #addChange({ snapshot, at, cause }: PendingChange): Promise<void> {
     const { directory, rules, restrictions } = snapshot.settings;
     const hashes = filesAmong(directory, rules, restrictions).map((ref) => hashOf(snapshot.bytesOf(ref)));
-    return this.#withRevisions([snapshot], () => this.store.ask("addChange", snapshot.revision, at, hashes));
+    return this.#withRevisions([snapshot], () => this.store.ask("addChange", snapshot.revision, at, hashes, cause));
   }
 
   /**
-   * Runs `write`. If the store does not know a revision, this sends the snapshots' files, calls `beforeRetry` and runs
-   * `write` again. So the files, which can be large, are sent only when they are needed.
+   * Runs `write`. If the store does not know a revision, this sends the snapshots' files and runs `write` again.
+   * So the files, which can be large, are sent only when they are needed.
    */
-  async #withRevisions<T>(
-    snapshots: readonly Snapshot[],
-    write: () => Promise<T>,
-    beforeRetry?: () => unknown,
-  ): Promise<T> {
+  async #withRevisions<T>(snapshots: readonly Snapshot[], write: () => Promise<T>): Promise<T> {
     try {
       return await write();
     } catch (error) {
       if (!(error instanceof HistoryError && error.code === "unknown_revision")) throw error;
       for (const snapshot of new Set(snapshots))
         await this.store.ask("addRevision", snapshot.revision, await collectRevisionFiles(snapshot));
-      await beforeRetry?.();
       return write();
     }
   }

@@ -14,7 +14,7 @@ import { type FileRef, refuseFile } from "../../support/files/files.js";
 import { refuse } from "../../support/problems.js";
 import { mapInSlices } from "../../support/slices.js";
 import type { RevisionFile } from "../records.js";
-import { formatPeople } from "./people.js";
+import { formatDirectoryRows, formatPeople } from "./people.js";
 
 /** The roles of the real files, as opposed to the derived `people` and `rows`. */
 export const WORKSPACE_ROLES = ["config", "directory", "rules", "restrictions", "table", "exit"] as const;
@@ -58,13 +58,17 @@ export async function collectRevisionFiles(snapshot: Snapshot): Promise<Revision
   const files = exitFiles(snapshot);
   const hasExits = files.length > 0;
   // Adds a file under a name that is still free, and returns how the configuration refers to it.
-  const addFile = (origin: Origin, role: RevisionFile["role"], derived?: [RevisionFile["role"], string]): string => {
+  const addFile = (
+    origin: Origin,
+    role: RevisionFile["role"],
+    ...derived: [RevisionFile["role"], string][]
+  ): string => {
     const ref = origin as FileRef;
     let name = basename(ref.path);
     while (name === CONFIG_FILE || files.some((file) => file.name.toLowerCase() === name.toLowerCase()))
       name = `_${name}`;
     files.push({ name, role, bytes: snapshot.bytesOf(origin) });
-    if (derived) files.push({ name, role: derived[0], bytes: Buffer.from(derived[1]) });
+    for (const [derivedRole, text] of derived) files.push({ name, role: derivedRole, bytes: Buffer.from(text) });
     return ref.sheet === undefined ? name : `${name}#${ref.sheet}`;
   };
   const { $schema: _, history: _history, workers: _workers, ...given } = settings.given;
@@ -76,7 +80,12 @@ export async function collectRevisionFiles(snapshot: Snapshot): Promise<Revision
     ...given,
     timeZone: settings.calendar.timeZone,
     exits: hasExits ? "userexits" : null,
-    directory: addFile(settings.directory, "directory", ["people", await formatPeople(snapshot)]),
+    directory: addFile(
+      settings.directory,
+      "directory",
+      ["people", await formatPeople(snapshot)],
+      ["rows", await formatDirectoryRows(snapshot)],
+    ),
     rules: await addRules("rules"),
     ...(settings.restrictions && { restrictions: await addRules("restrictions") }),
     tables:

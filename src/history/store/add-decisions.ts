@@ -5,8 +5,10 @@ import type { NewDecision } from "../records.js";
 import { type Database, queryByKeys, StoreRefusal, type Value } from "./database/database.js";
 import { getMeta, setMeta } from "./database/schema.js";
 import { noteUnindexed } from "./grants.js";
+import { claimRevision } from "./in-force.js";
 import { toStorable } from "./keys.js";
 import { requireRevision } from "./revisions.js";
+import { advanceTime, timeOfRecord } from "./time/clock.js";
 
 /** A row of `gacl_documents`. database/schema.ts describes the columns. */
 export interface DocumentRow {
@@ -20,6 +22,9 @@ export interface DocumentRow {
   failed: number | null;
 }
 
+/** A flood of decisions on one document must not take the history's time further ahead of the clock than this. */
+const MAX_SPREAD_MS = 1000;
+
 /** A state is short, so a larger window or a higher level would only cost time. */
 const DEFLATE_OPTIONS = { level: 1, memLevel: 4, windowBits: 12, chunkSize: 2048 };
 
@@ -28,6 +33,8 @@ const DEFLATE_OPTIONS = { level: 1, memLevel: 4, windowBits: 12, chunkSize: 2048
  * only a short row. All rows are collected in memory first, so that each table gets one insert.
  */
 async function insertDecisions(database: Database, decisions: readonly NewDecision[]): Promise<string[]> {
+  // This comes first, because it may change the times of the documents.
+  const time = await timeOfRecord(database);
   const revisions = new Map<string, number>();
   for (const { revision } of decisions)
     if (!revisions.has(revision)) revisions.set(revision, (await requireRevision(database, revision)).id);
@@ -40,7 +47,8 @@ async function insertDecisions(database: Database, decisions: readonly NewDecisi
   let [lastDocument, lastState] = [await getMeta(database, "document"), await getMeta(database, "state")];
   const rows: Record<"states" | "decisions" | "lists", Value[][]> = { states: [], decisions: [], lists: [] };
   const changed = new Set<DocumentRow>();
-  const clock = Date.now();
+  const maxTime = Date.now() + MAX_SPREAD_MS;
+  let latest = time;
 
   const ids = decisions.map(({ revision, now, skipIfUnchanged, state, list }, index) => {
     const name = names[index] as string;
@@ -59,8 +67,9 @@ async function insertDecisions(database: Database, decisions: readonly NewDecisi
     documents.set(name, document);
     changed.add(document);
     const number = ++document.decisions;
-    // A clock can be set back, and replicas' clocks differ. A document's decisions must still be in the order of time.
-    const at = Math.max(clock, document.at);
+    // Each decision on a document gets a millisecond of its own, so that a question can name it by its time.
+    const at = Math.max(time, document.at + (document.at < maxTime ? 1 : 0));
+    latest = Math.max(latest, at);
     document.at = at;
     document.failed = list === null ? 1 : 0;
     if (hash !== document.hash) {
@@ -93,6 +102,7 @@ async function insertDecisions(database: Database, decisions: readonly NewDecisi
   await database.insert("gacl_states", "id, document, body", rows.states);
   await database.insert("gacl_decisions", "state, number, at, revision, ahead", rows.decisions);
   await database.insert("gacl_lists", "document, number, since, list", rows.lists);
+  if (latest > time) await advanceTime(database, latest);
   if (rows.states.length > 0) {
     await setMeta(database, ["document", lastDocument], ["state", lastState]);
     await noteUnindexed(database, lastState - rows.states.length + 1);
@@ -100,8 +110,16 @@ async function insertDecisions(database: Database, decisions: readonly NewDecisi
   return ids;
 }
 
-/** Stores all decisions or none. The refusal `unstorable` means that the database works, but rejects one of them. */
-export function addDecisions(database: Database, decisions: readonly NewDecision[]): Promise<string[]> {
+/**
+ * Stores all decisions or none. The refusal `unstorable` means that the database works, but rejects one of them.
+ * `active` is the revision that the process uses now. A decision that began before a reload has an earlier one.
+ */
+export async function addDecisions(
+  database: Database,
+  decisions: readonly NewDecision[],
+  active?: string,
+): Promise<string[]> {
+  if (active !== undefined) await claimRevision(database, active, true);
   return insertDecisions(database, decisions).catch((error: unknown) => {
     if (!database.isAboutValues(error)) throw error;
     throw new StoreRefusal("unstorable", `The history cannot store this decision: ${messageOf(error)}.`);

@@ -4,18 +4,13 @@ import type { Database } from "./database/database.js";
 import { decision, decisionsOn, failing, latestStates } from "./decisions.js";
 import { everyone } from "./everyone.js";
 import { indexLists } from "./grants.js";
+import { addChange, checkIn, checkOut } from "./in-force.js";
 import { keepDiff } from "./known-diff.js";
+import { restoreMissingChanges } from "./missing-changes.js";
 import { erase, pruneDocuments, pruneRevisions, scrub } from "./removal.js";
-import {
-  addChange,
-  addPackedRevision,
-  addRevision,
-  changes,
-  diffFromLatest,
-  filesOf,
-  noteAuthor,
-  packRevision,
-} from "./revisions.js";
+import { addPackedRevision, addRevision, changes, diffFromLatest, filesOf, noteAuthor, packRevision } from "./revisions.js";
+import { present, trustedTime } from "./time/clock.js";
+import { repair } from "./time/repair.js";
 
 /** Every operation that the host can request, grouped by the kind of transaction that it runs in. */
 export const OPERATIONS = {
@@ -25,6 +20,11 @@ export const OPERATIONS = {
     addRevision,
     addPackedRevision,
     addChange,
+    checkIn,
+    checkOut,
+    restoreMissingChanges,
+    repair,
+    trustedTime,
     noteAuthor,
     erase,
     pruneDocuments,
@@ -32,6 +32,7 @@ export const OPERATIONS = {
     tryWriting,
   },
   read: {
+    present,
     who,
     access,
     everyone,

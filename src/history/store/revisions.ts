@@ -1,13 +1,13 @@
-import type { FileChange, Page, RevisionChange, RevisionFile } from "../records.js";
+import type { Page, RevisionChange, RevisionFile } from "../records.js";
 import { type Database, StoreRefusal } from "./database/database.js";
 import { addFile, type PackedFile, packFile, readFile } from "./files.js";
 import { knownDiff, type RevisionDiff } from "./known-diff.js";
+import { diffFiles } from "./file-changes.js";
+import { timeOfRecord } from "./time/clock.js";
 
 /** One item of the JSON in `gacl_revisions.files`. */
 export type FileEntry = Omit<RevisionFile, "bytes"> & { hash: string };
 
-const MAX_LINES = 200;
-const MAX_LINE_CHARS = 2000;
 /** Someone who saves a file counts as the author of a change only if the file is loaded within this time. */
 const AUTHOR_EXPIRY_MS = 60 * 60_000;
 
@@ -123,122 +123,60 @@ export async function addPackedRevision(database: Database, revision: string, pa
   ]);
 }
 
-/**
- * Returns the lines that are not in `others`. A line that appears more often than in `others` is returned that many
- * more times.
- */
-function linesNotIn(lines: readonly string[], others: readonly string[]): string[] {
-  const unmatched = new Map<string, number>();
-  for (const line of others) unmatched.set(line, (unmatched.get(line) ?? 0) + 1);
-  return lines.filter((line) => {
-    const count = unmatched.get(line) ?? 0;
-    unmatched.set(line, count - 1);
-    return count <= 0;
-  });
-}
-
-/** Returns the lines by which a file is compared. A binary file has none. */
-async function readLines(database: Database, files: readonly FileEntry[], name: string): Promise<string[]> {
-  // A derived file (`people` or `rows`) has the name of its source and follows it. It is the better one to compare.
-  const file = files.findLast((entry) => entry.name === name);
-  const text = file ? (await readFile(database, file.hash)).toString() : "";
-  if (text.includes("\0")) return [];
-  const settingsLines = file?.role === "people" ? 1 : 0;
-  return text
-    .split(/\r?\n/)
-    .slice(settingsLines)
-    .filter((line) => line.trim() !== "");
-}
-
-function truncateLines(lines: readonly string[]): string[] {
-  return lines
-    .slice(0, MAX_LINES)
-    .map((line) => (line.length > MAX_LINE_CHARS ? `${line.slice(0, MAX_LINE_CHARS)}…` : line));
-}
-
-/** Matches the folder of the npm package that a file belongs to. */
-const PACKAGE_FOLDER = /^userexits\/(.*\/)?node_modules\/(@[^/]+\/)?[^/]+\//;
-
-/**
- * Returns the names of the files that differ. An npm package can have hundreds of files, so if it was installed, upgraded
- * or removed, its `package.json` stands for all of them.
- */
-function changedNames(before: ReadonlyMap<string, string>, after: ReadonlyMap<string, string>): string[] {
-  const differs = (name: string) => before.get(name) !== after.get(name);
-  return [...new Set([...after.keys(), ...before.keys()])].filter((name) => {
-    const folder = PACKAGE_FOLDER.exec(name)?.[0];
-    const manifest = folder && `${folder}package.json`;
-    return differs(name) && (!manifest || name === manifest || !differs(manifest));
-  });
-}
-
-/** Compares the files of two revisions. For the very first revision, it lists the files without their lines. */
-async function diffFiles(
-  database: Database,
-  before: readonly FileEntry[],
-  after: readonly FileEntry[],
-): Promise<FileChange[]> {
-  const isSource = ({ role }: FileEntry) => role !== "people" && role !== "rows";
-  const hashesOf = (files: readonly FileEntry[]) =>
-    new Map(files.filter(isSource).map(({ name, hash }) => [name, hash]));
-  const [old, next] = [hashesOf(before), hashesOf(after)];
-  const changes: FileChange[] = [];
-  for (const file of changedNames(old, next)) {
-    const oldLines = await readLines(database, before, file);
-    const newLines = before.length === 0 ? [] : await readLines(database, after, file);
-    const added = linesNotIn(newLines, oldLines);
-    const removed = linesNotIn(oldLines, newLines);
-    const more = Math.max(added.length - MAX_LINES, 0) + Math.max(removed.length - MAX_LINES, 0);
-    changes.push({
-      file,
-      change: !old.has(file) ? "added" : !next.has(file) ? "removed" : "changed",
-      added: truncateLines(added),
-      removed: truncateLines(removed),
-      more,
-    });
-  }
-  return changes;
-}
-
 export async function noteAuthor(database: Database, hash: string, author: string): Promise<void> {
   const now = Date.now();
   await database.all("delete from gacl_authors where at < ? or hash = ?", now - AUTHOR_EXPIRY_MS, hash);
   await database.insert("gacl_authors", "hash, author, at", [[hash, author, now]]);
 }
 
-/**
- * Records that a revision is active from the time `at` on, unless it is the active one already.
- *
- * `hashes` are those of the directory and rules files as they are now, and serve to find the author. They can differ
- * from the revision's stored hashes, because the same content may since have been written in another form.
- */
-export async function addChange(
-  database: Database,
-  revision: string,
-  at: number,
-  hashes: readonly string[],
-): Promise<void> {
-  const { id, files } = await requireRevision(database, revision);
-  const last = await changeAt(database, Number.MAX_SAFE_INTEGER);
+/** Returns who has saved a file with one of these hashes shortly before the time `at`, and forgets those saves. */
+export async function takeAuthor(database: Database, hashes: readonly string[], at: number): Promise<string> {
   const recentSaves = await database.all<{ hash: string; author: string }>(
     "select hash, author from gacl_authors where at > ?",
     at - AUTHOR_EXPIRY_MS,
   );
   const matchingSaves = recentSaves.filter(({ hash }) => hashes.includes(hash));
   for (const { hash } of matchingSaves) await database.all("delete from gacl_authors where hash = ?", hash);
-  if (last?.revision === revision) return;
-  const before = last?.files ?? [];
+  return [...new Set(matchingSaves.map((save) => save.author))].join(", ");
+}
+
+/** Returns the id for a change at the time `at`. If later ones exist, they are renumbered to make room. */
+async function makeRoomAt(database: Database, at: number): Promise<number> {
+  const [later] = await database.all<{ id: number }>(
+    "select id from gacl_changes where at > ? union all select id from gacl_erasures where at > ? order by id limit 1",
+    at,
+    at,
+  );
+  if (!later) return nextChangeId(database);
+  for (const table of ["gacl_changes", "gacl_erasures"]) {
+    // The detour through negative numbers keeps the ids unique at every moment.
+    await database.all(`update ${table} set id = -id - 1 where id >= ?`, later.id);
+    await database.all(`update ${table} set id = -id where id < 0`);
+  }
+  return later.id;
+}
+
+/** Records that a revision is in force from the time `at` on. in-force.ts decides when that is so. */
+export async function insertChange(
+  database: Database,
+  revision: string,
+  at: number,
+  { author = "", isResumed = false },
+): Promise<void> {
+  const { id, files } = await requireRevision(database, revision);
+  const before = (await changeAt(database, at))?.files ?? [];
   const changes = JSON.stringify(knownDiff(before, files) ?? (await diffFiles(database, before, files)));
-  const author = [...new Set(matchingSaves.map((save) => save.author))].join(", ");
-  const row = [await nextChangeId(database), Math.max(at, last?.at ?? 0), id, author, changes];
-  await database.insert("gacl_changes", "id, at, revision, author, changes", [row]);
+  const row = [await makeRoomAt(database, at), at, id, author, changes, isResumed ? 1 : 0];
+  await database.insert("gacl_changes", "id, at, revision, author, changes, resumed", [row]);
 }
 
 /** Records that a document with so many decisions was erased just now. Returns the id of that record. */
 export async function addErasure(database: Database, decisions: number): Promise<number> {
   const id = await nextChangeId(database);
   const revision = (await changeAt(database, Number.MAX_SAFE_INTEGER))?.revision ?? "";
-  await database.insert("gacl_erasures", "id, at, revision, decisions", [[id, Date.now(), revision, decisions]]);
+  await database.insert("gacl_erasures", "id, at, revision, decisions", [
+    [id, await timeOfRecord(database), revision, decisions],
+  ]);
   return id;
 }
 
@@ -256,20 +194,22 @@ export async function changes(
     author: string;
     changes: string;
     erased: number;
+    resumed: number | null;
   }>(
     `select * from (
-        select c.id, c.at, r.revision, c.author, c.changes, 0 as erased from gacl_changes c join gacl_revisions r on r.id = c.revision
-        union all select id, at, revision, '', '[]', decisions from gacl_erasures) c
+        select c.id, c.at, r.revision, c.author, c.changes, 0 as erased, c.resumed from gacl_changes c join gacl_revisions r on r.id = c.revision
+        union all select id, at, revision, '', '[]', decisions, 0 from gacl_erasures) c
       where ${isNewestFirst ? "c.id < ? order by c.id desc" : "c.id > ? order by c.id"} limit ?`,
     isNewestFirst && after === 0 ? 2 ** 31 - 1 : after,
     limit + 1,
   );
   return {
-    items: rows.slice(0, limit).map(({ at, revision, author, changes, erased }) => ({
+    items: rows.slice(0, limit).map(({ at, revision, author, changes, erased, resumed }) => ({
       at: new Date(at).toISOString(),
       revision,
       by: author || null,
       changes: JSON.parse(changes),
+      ...(resumed === 1 && { resumed: true as const }),
       ...(erased > 0 && { erased: { decisions: erased } }),
     })),
     next: rows.length > limit ? (rows[limit - 1]?.id ?? null) : null,

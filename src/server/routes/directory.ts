@@ -111,6 +111,9 @@ export function directoryRoutes(app: FastifyInstance, { workspace, log, history 
         "not_at_work",
         `The directory is saved, but is not yet active. ${workspace.loadError?.message ?? "The workspace's files keep changing."}`,
       );
+    // The same directory causes no reload. It must count in the history all the same, if an old copy has displaced it.
+    history?.noteChange(workspace.snapshot);
+    await history?.flush().catch(() => undefined);
     const { revision } = workspace.snapshot;
     return { revision, users, profiles, ...(warnings.length > 0 && { warnings: warnings.slice(0, MAX_PROBLEMS) }) };
   });

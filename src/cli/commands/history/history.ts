@@ -30,6 +30,8 @@ import {
 interface Options extends AnswerOptions {
   failing?: true;
   erase?: true;
+  repair?: true;
+  yes?: true;
   backup?: string;
   restore?: string;
   out?: string;
@@ -37,7 +39,11 @@ interface Options extends AnswerOptions {
 
 const CHANGES_PAGE_SIZE = 50;
 
-function changeLines({ at, revision, by, changes, erased }: RevisionChange, config: Config, paint: Paint): string[] {
+function changeLines(
+  { at, revision, by, changes, erased, resumed }: RevisionChange,
+  config: Config,
+  paint: Paint,
+): string[] {
   if (erased)
     return [`${paint.bold(timeText(at, config))}  A document was erased, with ${count(erased.decisions, "decision")}.`];
   const files = changes.flatMap(({ file, change, added, removed, more }) => [
@@ -48,10 +54,8 @@ function changeLines({ at, revision, by, changes, erased }: RevisionChange, conf
       ...(more > 0 ? [`… and ${count(more, "more line")}. "gacl history --restore" writes the whole file.`] : []),
     ]),
   ]);
-  return [
-    `${paint.bold(timeText(at, config))}  ${revision}  ${by === null ? "from the files" : `by ${plain(by)}`}`,
-    ...indented(files),
-  ];
+  const origin = resumed ? "still in use" : by === null ? "from the files" : `by ${plain(by)}`;
+  return [`${paint.bold(timeText(at, config))}  ${revision}  ${origin}`, ...indented(files)];
 }
 
 function decisionLines(
@@ -81,6 +85,19 @@ async function eraseDocument(store: StoreProcess, id: string): Promise<string> {
       : `No decision on ${id} is recorded. The earlier erasure of decisions is now finished.`;
   const traces = "url" in store.location ? " PostgreSQL keeps them on its disk until VACUUM FULL." : "";
   return `${done} Backups still have them.${traces}`;
+}
+
+async function repairTimes(store: StoreProcess, isConfirmed: boolean, config: Config): Promise<string> {
+  const { now, decisions, changes, keptSince } = await store.ask("repair", isConfirmed);
+  const records = `${count(decisions, "decision")} and ${count(changes, "change")}`;
+  const clock = `This machine's clock says ${timeText(now, config)}.`;
+  if (!isConfirmed)
+    return `${clock} Dated later: ${records}. If the clock is right, make a backup, and run "gacl history --repair --yes".`;
+  const loss =
+    keptSince === null
+      ? ""
+      : ` The wrong clock has pruned what was before ${timeText(keptSince, config)}. Only a backup still has that.`;
+  return `${clock} Dated again: ${records}.${loss}`;
 }
 
 /** Erases, backs up or restores, and returns the message for the user. Returns undefined if none was asked for. */
@@ -121,7 +138,11 @@ export function run(id: string | undefined, options: Options): Promise<ExitStatu
   if (options.failing && id !== undefined) throw new UsageError("--failing is about all documents. Leave out the id.");
   return withStore(options, async (store, config): Promise<ExitStatus> => {
     const paint = paintFor(process.stdout);
-    const done = await runMaintenance(store, id, options);
+    if (options.repair ? id !== undefined : options.yes)
+      throw new UsageError("--repair is for the whole history, and --yes goes with it: gacl history --repair --yes.");
+    const done = options.repair
+      ? await repairTimes(store, options.yes === true, config)
+      : await runMaintenance(store, id, options);
     if (done !== undefined) writeRemark(options, done);
     else if (options.failing) await showFailing(store, options, config, paint);
     else if (id === undefined)

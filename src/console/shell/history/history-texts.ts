@@ -49,6 +49,7 @@ const en = {
   refresh: "Refresh",
   by: (author: string) => `by ${author}`,
   inFiles: "changed in the files",
+  resumed: "still in use by a running service",
   bySync: "by the directory job",
   first: "The history starts with these files:",
   erased: (n: number) =>
@@ -120,6 +121,7 @@ const de: typeof en = {
   refresh: "Aktualisieren",
   by: (author) => `von ${author}`,
   inFiles: "in den Dateien geändert",
+  resumed: "von einem laufenden Dienst weiter verwendet",
   bySync: "vom Verzeichnisabgleich",
   first: "Der Verlauf beginnt mit diesen Dateien:",
   erased: (n: number) =>

@@ -7,10 +7,12 @@ import type { Database } from "./database.js";
  * tables. test/history/schema-1.test.ts holds their rows equal to those of a migrated store.
  */
 const views = (stored: string): Record<string, string> => ({
-  gacl_changes: `select *, cast(null as text) as reason from ${stored}gacl_changes`,
+  gacl_changes: `select *, cast(null as text) as reason, cast(null as integer) as resumed from ${stored}gacl_changes`,
   gacl_authors: `select *, cast(null as text) as reason from ${stored}gacl_authors`,
   gacl_documents: `select *, cast(null as integer) as failed from ${stored}gacl_documents`,
   gacl_erasures: "select 0 as id, cast(0 as bigint) as at, '' as revision, 0 as decisions where 1 = 0",
+  gacl_leaps: "select 0 as until, 0 as since where 1 = 0",
+  gacl_clock_readings: "select 0 as at, 0 as clock where 1 = 0",
 });
 
 /** Returns a view of a database with schema 1 that answers queries for the current schema. */
