@@ -15,7 +15,7 @@ const IDS = ["A", "B", "C", "D"];
 async function opened(store) {
   const { folder, url, record, sql } = await historyIn(store);
   const [{ revision }] = await record(bill("first"));
-  const database = url ? await openPostgres(url) : openSqlite(join(folder, "history.db"), false);
+  const database = await (url ? openPostgres(url, "record") : openSqlite(join(folder, "history.db"), "record"));
   onTestFinished(() => database.close());
   const add = async (steps) => {
     const decisionOf = ([id, names]) => ({ id, revision, now: 0, state: `${names}`, list: names?.join("\n") ?? null });

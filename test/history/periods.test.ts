@@ -5,7 +5,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { allPages } from "../../src/history/query/pages.js";
 import { parseWhen } from "../../src/history/query/when.js";
 import { openPostgres } from "../../src/history/store/database/postgres.js";
-import { migrate } from "../../src/history/store/database/schema.js";
+import { migrate, setMeta } from "../../src/history/store/database/schema.js";
 import { openSqlite } from "../../src/history/store/database/sqlite.js";
 import { OPERATIONS } from "../../src/history/store/operations.js";
 import { Calendar } from "../../src/rights/values/calendar.js";
@@ -82,11 +82,11 @@ async function emptyStore(store) {
   const run = (name, ...values) => ({ ...OPERATIONS.read, ...OPERATIONS.write })[name](database, ...values);
   const whole = async (...question) =>
     (await Array.fromAsync(allPages((after) => run(...question, after, 2)))).flatMap(({ items }) => items);
-  return { run, whole };
+  return { database, run, whole };
 }
 
 /** Records the steps. Returns the world at the end of each millisecond. Several steps can share one. */
-async function play({ run }, ticks) {
+async function play({ database, run }, ticks) {
   const clock = vi.spyOn(Date, "now");
   onTestFinished(() => clock.mockRestore());
   const world = {
@@ -101,6 +101,9 @@ async function play({ run }, ticks) {
     const now = START + worlds.length;
     clock.mockReturnValue(now);
     for (const { id, list, login, user, settings, index } of steps) {
+      // Only schema 1 gave several records the same millisecond, so the store is made to forget the times that it used.
+      await setMeta(database, ["latestTime", now - 1]);
+      await database.all("update gacl_documents set at = 0");
       if (index) await run("indexLists");
       else if (id) {
         const result = list ? { id, ok: true, list } : { id, ok: false, error: { code: "exit_error", message: "no" } };

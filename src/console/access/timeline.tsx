@@ -37,7 +37,7 @@ function TimelineItem({ id, line, isShown }: { id: string; line: DecisionSummary
   return (
     <li class={line.ok ? undefined : "failed"}>
       <a href={linkTo({ subject: "id", name: id, at: line.at })} aria-current={isShown ? "time" : undefined}>
-        {clock.format(line.at)}
+        {clock.formatExactly(line.at)}
       </a>
       <div class="bar">
         {!line.ok && <span class="tag bad">{t.history.failed}</span>}

@@ -8,7 +8,15 @@ import { addChange, checkIn, checkOut } from "./in-force.js";
 import { keepDiff } from "./known-diff.js";
 import { restoreMissingChanges } from "./missing-changes.js";
 import { erase, pruneDocuments, pruneRevisions, scrub } from "./removal.js";
-import { addPackedRevision, addRevision, changes, diffFromLatest, filesOf, noteAuthor, packRevision } from "./revisions.js";
+import {
+  addPackedRevision,
+  addRevision,
+  changes,
+  diffFromLatest,
+  filesOf,
+  noteAuthor,
+  packRevision,
+} from "./revisions.js";
 import { present, trustedTime } from "./time/clock.js";
 import { repair } from "./time/repair.js";
 

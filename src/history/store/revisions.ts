@@ -1,8 +1,8 @@
 import type { Page, RevisionChange, RevisionFile } from "../records.js";
 import { type Database, StoreRefusal } from "./database/database.js";
+import { diffFiles } from "./file-changes.js";
 import { addFile, type PackedFile, packFile, readFile } from "./files.js";
 import { knownDiff, type RevisionDiff } from "./known-diff.js";
-import { diffFiles } from "./file-changes.js";
 import { timeOfRecord } from "./time/clock.js";
 
 /** One item of the JSON in `gacl_revisions.files`. */

@@ -21,11 +21,14 @@ export function historyRoutes(app: FastifyInstance, { history, workspace }: Serv
       'This workspace keeps no history. Add "history" to its configuration, and start the service again.',
     );
   };
-  const whenOf = (query: WhenTexts): When => {
+  const whenOf = async (query: WhenTexts): Promise<When> => {
+    const now = await store().ask("present");
     // In a query string, the `+` of an offset like `+01:00` arrives as a space.
-    const [at, from, until] = [query.at, query.from, query.until].map((text) => text?.replace(/(T\S+) /, "$1+"));
+    const [at, from, until] = [query.at, query.from, query.until].map((text) =>
+      text?.replace(/(:\d\d(?:\.\d+)?) (?=\d)/, "$1+"),
+    );
     try {
-      return parseWhen({ at, from, until }, workspace.snapshot.settings.calendar);
+      return parseWhen({ at, from, until }, workspace.snapshot.settings.calendar, "", now);
     } catch (error) {
       throw new HttpError(400, "bad_request", messageOf(error));
     }
@@ -38,7 +41,7 @@ export function historyRoutes(app: FastifyInstance, { history, workspace }: Serv
     query: WhenTexts & { after?: string | undefined; limit?: string | undefined },
     ask: (time: { at: number; when: When }, after: number, limit: number) => Promise<Answer>,
   ) => {
-    const asked = whenOf(query);
+    const asked = await whenOf(query);
     const [at = typeof asked === "number" ? asked : asked.until, after = 0] = query.after?.split(".").map(Number) ?? [];
     const when = typeof asked === "number" ? at : { from: asked.from, until: at };
     const page = await ask({ at, when }, after, Number(query.limit ?? PAGE_SIZE));
@@ -84,9 +87,9 @@ export function historyRoutes(app: FastifyInstance, { history, workspace }: Serv
     return { name: `${revision.slice(0, 8)}/${name}`, base64: Buffer.from(file.bytes).toString("base64") };
   });
 
-  app.get("/console/history/download", HISTORY_ROUTE, ({ query }, reply) => {
+  app.get("/console/history/download", HISTORY_ROUTE, async ({ query }, reply) => {
     const params = parseInput(downloadQuery, query, "The query");
     const { timeZone } = workspace.snapshot.settings.calendar;
-    return sendDownload(downloadRows(store(), params, whenOf(params), timeZone), params.format, reply);
+    return sendDownload(downloadRows(store(), params, await whenOf(params), timeZone), params.format, reply);
   });
 }

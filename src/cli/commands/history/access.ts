@@ -12,6 +12,7 @@ import {
   PAGE_SIZE,
   parseWhenOptions,
   periodLines,
+  remarkOnDateAlone,
   remarkOnLateStart,
   timeText,
   withStore,
@@ -30,11 +31,12 @@ function remarkOnUnrecorded(options: Options, until: number, config: Config): vo
     options,
     `The history starts after ${timeText(until, config)}, so it has no answer. "gacl history" shows when it starts.`,
   );
+  remarkOnDateAlone(options);
 }
 
 async function showDocuments(store: StoreProcess, name: string, options: Options, config: Config): Promise<void> {
   const { listed = false } = options;
-  const when = parseWhenOptions(options, config);
+  const when = await parseWhenOptions(store, options, config);
   const paint = paintFor(process.stdout);
   const lines = (item: ReadableDocument) => [
     ...answerLine(item.id, `through ${item.via.join(", ")}`, paint),
@@ -60,10 +62,11 @@ async function showDocuments(store: StoreProcess, name: string, options: Options
       `${name} ${standing === "locked" ? "was locked" : "was not in the directory"}, and could not open anything ${time}. With --listed you get the documents whose list has that name.`,
     );
   remarkOnLateStart(options, when, period, config);
+  if (total === 0) remarkOnDateAlone(options);
 }
 
 async function showEveryone(store: StoreProcess, options: Options, config: Config): Promise<void> {
-  const at = parseWhenOptions(options, config);
+  const at = await parseWhenOptions(store, options, config);
   if (typeof at !== "number") throw new UsageError("--everyone is for one moment. Give --at, or name a login.");
   const paint = paintFor(process.stdout);
   const { last } = await writeAnswer(

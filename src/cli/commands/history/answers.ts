@@ -2,12 +2,14 @@
 
 import { resolve } from "node:path";
 import { BYTE_ORDER_MARK, formatCsvRows } from "../../../formats/csv/csv-write.js";
+import { describeLaterHistory, TOLERANCE_MS } from "../../../history/clocks.js";
 import { storeOf } from "../../../history/open.js";
 import { allPages } from "../../../history/query/pages.js";
 import { type Columns, describePeriod } from "../../../history/query/tables.js";
 import { parseWhen, type WhenTexts } from "../../../history/query/when.js";
 import type { AccessTimes, Page, Period, When } from "../../../history/records.js";
 import type { StoreProcess } from "../../../history/store-process.js";
+import { isDateAlone } from "../../../rights/values/date.js";
 import { type Config, readConfig } from "../../../sources/config/config.js";
 import { isError, LoadError, messageOf } from "../../../support/problems.js";
 import type { CommonOptions } from "../../common.js";
@@ -34,9 +36,16 @@ export async function withStore<T>(
   return use(store, config).finally(() => store.close());
 }
 
-export function parseWhenOptions(options: AnswerOptions, { calendar }: Config): When {
+/** Reads the time of a question, and warns if the history is ahead of this machine's clock. */
+export async function parseWhenOptions(
+  store: StoreProcess,
+  options: AnswerOptions,
+  { calendar }: Config,
+): Promise<When> {
+  const now = await store.ask("present");
+  if (now - Date.now() > TOLERANCE_MS) process.stderr.write(`warning: ${describeLaterHistory(Date.now(), now)}\n`);
   try {
-    return parseWhen(options, calendar, "--");
+    return parseWhen(options, calendar, "--", now);
   } catch (error) {
     throw new UsageError(messageOf(error));
   }
@@ -66,6 +75,16 @@ export function remarkOnLateStart(
     options,
     `The history starts at ${timeText(covered.from, config)}, and knows nothing about the time before.`,
   );
+}
+
+/** Explains an empty answer for a day, since people expect a date to include what happened on it. */
+export function remarkOnDateAlone(options: AnswerOptions): void {
+  const { at } = options;
+  if (at !== undefined && isDateAlone(at))
+    writeRemark(
+      options,
+      `A date alone means the start of that day. For the whole day, use --from "${at}" --until "${at}".`,
+    );
 }
 
 /** Writes an answer page by page, as the pages arrive. Returns the number of items and the last page. */

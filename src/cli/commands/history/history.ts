@@ -6,6 +6,7 @@ import {
   describeError,
   FAILING_COLUMNS,
 } from "../../../history/query/tables.js";
+import { formatExactTime } from "../../../history/query/when.js";
 import { WORKSPACE_ROLES, writeRevisionFiles } from "../../../history/record/revision-files.js";
 import type { DecisionSummary, FailingDocument, RevisionChange } from "../../../history/records.js";
 import type { StoreProcess } from "../../../history/store-process.js";
@@ -68,7 +69,7 @@ function decisionLines(
     ...removed.map((name) => paint.red(`-${plain(name)}`)),
   ];
   const outcome = ok ? names.join(" ") || "unchanged" : paint.red("failed");
-  return [`${timeText(at, config)}  ${decision}  ${paint.dim(revision)}  ${outcome}`];
+  return [`${formatExactTime(at, config.calendar)}  ${decision}  ${paint.dim(revision)}  ${outcome}`];
 }
 
 async function eraseDocument(store: StoreProcess, id: string): Promise<string> {
@@ -129,7 +130,7 @@ async function showFailing(store: StoreProcess, options: Options, config: Config
     (after) => store.ask("failing", after, PAGE_SIZE),
     FAILING_COLUMNS,
     ({ id, decision, at, error }: FailingDocument) =>
-      answerLine(id, `${timeText(at, config)}  ${decision}  ${describeError(error)}`, paint),
+      answerLine(id, `${formatExactTime(at, config.calendar)}  ${decision}  ${describeError(error)}`, paint),
   );
   writeFooter(options, `The latest decision failed for ${count(total, "document")}.`);
 }

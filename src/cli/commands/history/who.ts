@@ -10,6 +10,7 @@ import {
   PAGE_SIZE,
   parseWhenOptions,
   periodLines,
+  remarkOnDateAlone,
   remarkOnLateStart,
   withStore,
   writeAnswer,
@@ -19,7 +20,7 @@ import {
 
 export function run(id: string, options: AnswerOptions): Promise<ExitStatus> {
   return withStore(options, async (store, config): Promise<ExitStatus> => {
-    const when = parseWhenOptions(options, config);
+    const when = await parseWhenOptions(store, options, config);
     const paint = paintFor(process.stdout);
     const { ask, why, columns } = createReadersQuery(store, id, when, PAGE_SIZE);
     const lines = (reader: Reader) => [...answerLine(reader.login, why(reader), paint), ...periodLines(reader, config)];
@@ -34,6 +35,7 @@ export function run(id: string, options: AnswerOptions): Promise<ExitStatus> {
       writeFooter(options, `${people} could open ${id} ${time}, by ${basis}.`, CAVEAT);
       remarkOnLateStart(options, when, last.period, config);
     }
+    if (total === 0) remarkOnDateAlone(options);
     return 0;
   });
 }

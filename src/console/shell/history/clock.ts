@@ -8,6 +8,8 @@ export interface Clock {
   timeZone: string;
   /** Formats a moment for display. The text includes the offset, because one hour occurs twice in autumn. */
   format(moment: string): string;
+  /** Like `format`, with milliseconds. Several decisions can fall into one second. */
+  formatExactly(moment: string): string;
   /** Formats a moment for a `datetime-local` input: `2026-12-21T09:30:00`. One without an offset is returned as is. */
   wallTime(moment: string): string;
 }
@@ -26,11 +28,15 @@ export function useClock(): Clock {
       second: "2-digit",
       hourCycle: "h23",
     } as const;
-    const readable = new Intl.DateTimeFormat(locale === "en" ? "en-GB" : locale, {
-      ...fields,
-      month: locale === "en" ? "short" : "2-digit",
-      timeZoneName: "short",
-    });
+    const formatter = (more: Intl.DateTimeFormatOptions) => {
+      const readable = new Intl.DateTimeFormat(locale === "en" ? "en-GB" : locale, {
+        ...fields,
+        month: locale === "en" ? "short" : "2-digit",
+        timeZoneName: "short",
+        ...more,
+      });
+      return (moment: string) => readable.format(new Date(moment));
+    };
     const numeric = new Intl.DateTimeFormat("en", { ...fields, month: "2-digit" });
     const wallTime = (moment: string) => {
       const ms = Date.parse(moment);
@@ -38,6 +44,6 @@ export function useClock(): Clock {
       const part = Object.fromEntries(numeric.formatToParts(ms).map(({ type, value }) => [type, value]));
       return `${part.year}-${part.month}-${part.day}T${part.hour}:${part.minute}:${part.second}`;
     };
-    return { timeZone, format: (moment) => readable.format(new Date(moment)), wallTime };
+    return { timeZone, format: formatter({}), formatExactly: formatter({ fractionalSecondDigits: 3 }), wallTime };
   }, [timeZone, locale]);
 }
