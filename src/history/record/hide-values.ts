@@ -21,19 +21,31 @@ const ENTITY = /&#?\w{1,8};/;
 const SPECIAL = /\W/gu;
 const ENTITY_OR_SPECIAL = new RegExp(`${ENTITY.source}|[^\\w\\s-]`, "gu");
 
+const AMPERSAND = "&".charCodeAt(0);
+
 type Span = [start: number, end: number];
 
 /** One way to reduce a text. `token` matches what is reduced as a whole, at a given place. */
 interface Reduction {
   reduce(text: string): string;
   token: RegExp;
+  /** The length to which each character of Latin-1 is reduced. Looking it up is far quicker than matching a token. */
+  commonLengths: number[];
 }
 
-const AS_WRITTEN: Reduction = { reduce: (text) => text.replace(SEPARATORS, "").toUpperCase(), token: /./suy };
-const WITH_ENTITIES: Reduction = {
-  reduce: (text) => AS_WRITTEN.reduce(text.replace(ENTITY_OR_SPECIAL, "?")),
-  token: new RegExp(`${ENTITY.source}|.`, "suy"),
-};
+function reductionOf(reduce: Reduction["reduce"], token: RegExp): Reduction {
+  return {
+    reduce,
+    token,
+    commonLengths: Array.from({ length: 256 }, (_, code) => reduce(String.fromCharCode(code)).length),
+  };
+}
+
+const AS_WRITTEN = reductionOf((text) => text.replace(SEPARATORS, "").toUpperCase(), /./suy);
+const WITH_ENTITIES = reductionOf(
+  (text) => AS_WRITTEN.reduce(text.replace(ENTITY_OR_SPECIAL, "?")),
+  new RegExp(`${ENTITY.source}|.`, "suy"),
+);
 
 const BASE = 0x01000193;
 /** `BASE` to the power of each length, as far as 32 bits hold it. */
@@ -63,11 +75,16 @@ class Pieces {
   readonly #byHash = new Map<number, string>();
   /** By the hash of a piece's last characters, a bit for each length that such a piece has. Most places end here. */
   readonly #lengthsByEnd: Int32Array;
+  /** A bit for the hash of each piece. It spares nearly all look-ups in `#byHash`, which are slow if that is large. */
+  readonly #hashBits: Int32Array;
   readonly #endChars: number;
+  /** The hashes of a text up to each of the last 32 places. Two of them give the hash of what lies between. */
+  readonly #hashes = new Int32Array(32);
 
   constructor(values: readonly string[]) {
     const count = values.reduce((sum, { length }) => sum + Math.ceil(length / PIECE_CHARS), 1);
     this.#lengthsByEnd = new Int32Array(2 ** Math.ceil(Math.log2(count * 4)));
+    this.#hashBits = new Int32Array(this.#lengthsByEnd.length);
     this.#endChars = values.reduce((least, { length }) => Math.min(least, length), MIN_CHARS);
     for (const value of values) {
       // The last piece overlaps the one before it, so that it is no shorter.
@@ -80,8 +97,16 @@ class Pieces {
     const start = Math.max(end - PIECE_CHARS, 0);
     const [piece, hash] = [value.slice(start, end), hashOf(value, start, end)];
     this.#byHash.set(hash, (this.#byHash.get(hash) ?? piece) === piece ? piece : "");
-    const slot = this.#slotOf(hashOf(value, end - this.#endChars, end));
-    this.#lengthsByEnd[slot] = (this.#lengthsByEnd[slot] as number) | (1 << piece.length);
+    this.#setBit(this.#hashBits, hash, hash >>> 27);
+    this.#setBit(this.#lengthsByEnd, hashOf(value, end - this.#endChars, end), piece.length);
+  }
+
+  #setBit(table: Int32Array, hash: number, bit: number): void {
+    table[this.#slotOf(hash)] = (table[this.#slotOf(hash)] as number) | (1 << bit);
+  }
+
+  #pieceWith(hash: number): string | undefined {
+    return (this.#hashBits[this.#slotOf(hash)] as number) & (1 << (hash >>> 27)) ? this.#byHash.get(hash) : undefined;
   }
 
   #slotOf(hash: number): number {
@@ -91,8 +116,8 @@ class Pieces {
   /** Returns the parts of a reduced text that consist of pieces. */
   find(text: string): Span[] {
     const spans: Span[] = [];
-    // These are the hashes of the text up to each of the last 32 places. Two of them give the hash of what lies between.
-    const hashes = new Array<number>(32).fill(0);
+    const hashes = this.#hashes;
+    hashes[0] = 0;
     const hashBefore = (end: number, length: number) =>
       ((hashes[end & 31] as number) - Math.imul(hashes[(end - length) & 31] as number, POWERS[length] as number)) | 0;
     for (let end = 1; end <= text.length; end++) {
@@ -101,7 +126,7 @@ class Pieces {
       while (lengths !== 0) {
         const length = 31 - Math.clz32(lengths);
         lengths ^= 1 << length;
-        const piece = length <= end ? this.#byHash.get(hashBefore(end, length)) : undefined;
+        const piece = length <= end ? this.#pieceWith(hashBefore(end, length)) : undefined;
         if (piece === undefined) continue;
         // A find that overlaps the last one is not compared. If it were false, it would only hide a little more.
         const last = spans.at(-1);
@@ -116,16 +141,14 @@ class Pieces {
 }
 
 /** Turns spans of the reduced text into spans of the text itself. */
-function spansInText(text: string, spans: readonly Span[], { reduce, token }: Reduction): Span[] {
+function spansInText(text: string, spans: readonly Span[], { reduce, token, commonLengths }: Reduction): Span[] {
   let [start, end, reducedEnd] = [0, 0, 0];
   /** Moves to the token that gave this character of the reduced text. */
   const moveTo = (index: number) => {
     while (reducedEnd <= index) {
       start = end;
       const code = text.charCodeAt(end++);
-      if (code === 0x20) continue;
-      // From `.` to `~`, each character is a token of its own, and is reduced to one character.
-      if (code >= 0x2e && code <= 0x7e) reducedEnd++;
+      if (code < commonLengths.length && code !== AMPERSAND) reducedEnd += commonLengths[code] as number;
       else {
         token.lastIndex = start;
         const [found] = token.exec(text) as RegExpExecArray;
