@@ -6,7 +6,7 @@ import { describe, expect, test, vi } from "vitest";
 import { built } from "../support/cli.js";
 import { workspaceFor } from "../support/concurrent.js";
 import { configOf, folderWith, SAVED_AS, write } from "../support/files.js";
-import { DIRECTORY, hostWith, invoice, namesOf } from "../support/hosts.js";
+import { afterHook, DIRECTORY, hostWith, invoice, namesOf } from "../support/hosts.js";
 import { bearer, serve } from "../support/service.js";
 
 describe("started in a linked folder,", () => {
@@ -98,6 +98,11 @@ describe.concurrent("a file that is half written is not taken", () => {
     ],
   ])("by the first load of a watching host, if it ends %s", async ([, file, pieces, names], context) => {
     expect(await whileWriting(context, file, pieces, 300, byHost(true))).toEqual(names);
+  });
+
+  test("by the first load of a host, if it is an exit that is still empty", async (context) => {
+    const pieces = ["", afterHook('this.grant("job");')];
+    expect(await whileWriting(context, "userexits/a.js", pieces, 1200, byHost(false))).toEqual(["job"]);
   });
 
   test("by a reload, though it has as many rules as before", async (context) => {

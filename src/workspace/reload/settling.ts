@@ -13,6 +13,8 @@ import { changedFile, FileFingerprinter } from "./fingerprints.js";
 export const MAY_BE_PARTIAL_MS = 750;
 /** The same for a table that ends in the middle of a line. It may hold half a name, which is another name. */
 const CUT_LINE_MS = 2000;
+/** The same for an empty file among the exits, at the first load. */
+const EMPTY_EXIT_MS = 2000;
 const LOOK_EVERY_MS = 60;
 const MAX_FIRST_LOAD_MS = 30_000;
 
@@ -97,7 +99,7 @@ export async function firstLoad(loader: Loader, quietMs: number): Promise<Snapsh
     const lastChange = [...before.files.values()].reduce((last, { changedAt }) => Math.max(last, changedAt), 0);
     const waitMs = Math.max(untilAged(lastChange, quietMs), cutLineWaitMs(before));
     // Nothing tells a new empty file from an exit that is being saved, except that the save goes on.
-    const emptyFileMs = Math.max(waitMs, untilAged(lastChange, MAY_BE_PARTIAL_MS));
+    const emptyFileMs = Math.max(waitMs, untilAged(lastChange, EMPTY_EXIT_MS));
     const outcome = await loadIfSettled({
       loader,
       fingerprinter,
