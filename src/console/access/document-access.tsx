@@ -6,6 +6,7 @@ import { useClock } from "../shell/history/clock.js";
 import { Failure, PagesFooter } from "../shell/history/feedback.js";
 import { useHistoryPages, useHistoryQuery } from "../shell/history/queries.js";
 import { useTexts } from "../shell/texts.js";
+import { OpenInTry } from "../try/open-in-try.js";
 import { ResultView, SourceLine } from "../try/trial-result.js";
 import { AnswerCard } from "./answer-card.js";
 import { linkTo, type Question, queryOf } from "./question.js";
@@ -88,7 +89,9 @@ export function DocumentAccess({ question }: { question: Question }) {
         <PagesFooter pages={pages} />
         {decision && (
           <>
-            <p class="soft">{t.history.decidedAt(clock.format(decision.at))}</p>
+            <p class="soft">
+              {t.history.decidedAt(clock.format(decision.at))} <OpenInTry decision={decision.decision} />
+            </p>
             <WholeDecision decision={decision} />
           </>
         )}

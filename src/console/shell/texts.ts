@@ -2,6 +2,7 @@ import { createContext } from "preact";
 import { useContext } from "preact/hooks";
 import { editorTexts } from "../rules/editor-texts.js";
 import { tableTexts } from "../rules/table-texts.js";
+import { trialTexts } from "../try/trial-texts.js";
 import { historyTexts } from "./history/history-texts.js";
 
 const plural = (locale: string, one: string, many: string) => (n: number) =>
@@ -27,6 +28,7 @@ const en = {
   tokenWrong: "That token was not accepted.",
   signIn: "Continue",
 
+  trial: trialTexts.en,
   document: "Document",
   paste: "Paste JSON or CSV",
   upload: "Upload a file",
@@ -165,6 +167,7 @@ const de: Texts = {
   tokenWrong: "Dieses Token wurde nicht angenommen.",
   signIn: "Weiter",
 
+  trial: trialTexts.de,
   document: "Dokument",
   paste: "JSON oder CSV einfügen",
   upload: "Datei hochladen",
