@@ -90,6 +90,15 @@ inEachStore((store) => {
     await expectConsistent(world);
   });
 
+  test("a wrong clock that comes back after weeks still prunes nothing", async () => {
+    const world = await storeWorld(store);
+    await world.run("R1", "A", "a");
+    await world.run("R1", "A", "b", YEAR);
+    const c = await world.run("R1", "A", "c");
+    world.wait(20 * DAY);
+    expect(await (await world.start("R1", YEAR)).ask("trustedTime")).toBe(c);
+  });
+
   test("a service that was off for weeks decides at its clock's time, and prunes two weeks later", async () => {
     const world = await storeWorld(store);
     const a = await world.run("R1", "A", "a");

@@ -90,7 +90,8 @@ async function restoreLeap(database: Database, clock: number, latest: number): P
   const [first] = await database.all<RecordTime>(
     "select at, clock from gacl_clock_readings where at > ? and clock > ? and clock <= ? order by at limit 1",
     latest - FINAL_AFTER_MS,
-    Math.round((latest + clock) / 2),
+    // The leap must be recent enough to be still in doubt, or pruning would count it.
+    Math.max(Math.round((latest + clock) / 2), clock - MAX_DOUBT_MS / 2),
     clock,
   );
   if (!first) return undefined;
