@@ -10,6 +10,7 @@ import { idioms } from "./idioms.ts";
 import * as inputs from "./inputs.ts";
 import * as limits from "./limits.ts";
 import * as loop from "./loop.ts";
+import { timed } from "./measure.ts";
 import { service, serviceUnderStress, serviceWithLoops } from "./service.ts";
 import * as speed from "./speed.ts";
 import * as tables from "./tables.ts";
@@ -45,4 +46,8 @@ const unknown = wanted.find((name) => !(name in PARTS));
 if (unknown) throw new Error(`There is no part "${unknown}". The parts are: ${Object.keys(PARTS).join(", ")}.`);
 
 console.log(`${availableParallelism()} × ${cpus()[0].model}, Node ${process.versions.node}\n`);
-for (const name of wanted) await PARTS[name]();
+for (const name of wanted) {
+  const ms = await timed(PARTS[name]);
+  console.log(`(The part "${name}" took ${Math.round(ms / 1000)} s.)\n`);
+}
+console.log(process.exitCode ? "Some bounds were MISSED." : "All bounds were met.");

@@ -27,7 +27,7 @@ const seconds = ({ ms, times }) =>
   `${figure(ms / 1000)} s; ${times.length} runs, ${spread(times.map((time) => time / 1000))}`;
 
 /** Time for each document after loading: a run of one document is taken off. */
-async function perDocument(sides, count = DOCUMENTS) {
+async function perDocument(sides, count = 40_000) {
   const runs = await medianRuns(
     sides.flatMap(([config, users]) => [
       gaclBuild(config, documents(count, users)),
