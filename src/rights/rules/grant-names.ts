@@ -37,17 +37,24 @@ export interface Match {
   item: number;
 }
 
-/** Adds a warning unless it is already there. Many line items can cause the same warning, or the same doubt. */
+const keysOfLists = new WeakMap<object, Set<string>>();
+
+/** Adds to a list unless it has that key already. Thousands of line items can cause the same warning, or each another. */
+function addOnce<T>(list: T[], key: string, item: T): void {
+  const keys = keysOfLists.get(list) ?? new Set();
+  if (keys.has(key)) return;
+  keysOfLists.set(list, keys.add(key));
+  list.push(item);
+}
+
 export function warnOnce({ warnings }: RuleContext, code: Warning["code"], message: string): void {
-  if (!warnings.some((known) => known.message === message)) warnings.push({ code, message });
+  addOnce(warnings, message, { code, message });
 }
 
 export function doubtOnce({ doubts }: RuleContext, doubt: RuleDoubt): void {
-  const namesAtStake = ({ change }: RuleDoubt) =>
-    change && [...change.more, ...change.fewer].map(({ key }) => key).join();
-  const isSame = (known: RuleDoubt) =>
-    known.what === doubt.what && known.at === doubt.at && namesAtStake(known) === namesAtStake(doubt);
-  if (!doubts.some(isSame)) doubts.push(doubt);
+  const { what, at, change } = doubt;
+  const namesAtStake = change && [...change.more, ...change.fewer].map(({ key }) => key);
+  addOnce(doubts, JSON.stringify([what, at, namesAtStake]), doubt);
 }
 
 function sourceOf({ rule: { at, comment }, item }: Match, rows: ExpandedName["rows"] = []): Source {
