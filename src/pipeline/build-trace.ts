@@ -19,6 +19,8 @@ export interface BuildInput {
   workflow: Listing;
   /** The restrictions that apply to the document. */
   restrictions: readonly AppliedRestriction[];
+  /** Whether one of the document's own fields has a value like `#DIV/0!`. */
+  hasLostValue: boolean;
   warnings: Warning[];
   /** The doubts of the rules and restrictions. Whether they matter is checked when the list is finished. */
   doubts: RuleDoubt[];

@@ -15,7 +15,7 @@ import { failed } from "./build-trace.js";
 import { checkDoubts } from "./doubts/check-doubts.js";
 import { withLostRevokes } from "./exits/lost-revokes.js";
 import { runExits } from "./exits/run-exits.js";
-import { refuseLostInExits, refuseLostInRules } from "./lost-values.js";
+import { hasLostValue, refuseLostInExits, refuseLostInRules } from "./lost-values.js";
 import { withRestrictions } from "./restrict.js";
 import type { Snapshot } from "./snapshot.js";
 
@@ -39,11 +39,22 @@ function buildInputOf(snapshot: Snapshot, record: DocumentRecord, now: number): 
 }
 
 /** All that a build starts from, except for the restrictions. No caller can leave those out. */
-export type OwnInput = Omit<BuildInput, "restrictions">;
+export type OwnInput = Omit<BuildInput, "restrictions" | "hasLostValue">;
 
 function completeInput({ restrictions, names, tables }: Snapshot, input: OwnInput): BuildInput {
-  const { document, today, warnings, doubts } = input;
-  return { ...input, restrictions: restrictions.applying({ document, today, names, tables, warnings, doubts }) };
+  const { document, now, today, granted, workflow, warnings, doubts } = input;
+  const applying = restrictions.applying({ document, today, names, tables, warnings, doubts });
+  return {
+    document,
+    now,
+    today,
+    granted,
+    workflow,
+    warnings,
+    doubts,
+    restrictions: applying,
+    hasLostValue: hasLostValue(document),
+  };
 }
 
 /** The steps that follow the exits, in every kind of build. Throws a `Refusal`. */

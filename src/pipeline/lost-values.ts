@@ -8,11 +8,15 @@ import { Refusal } from "../rights/list/result.js";
 import { type Cell, type Document, type FieldValue, indexOfField, isItemField } from "../rights/values/document.js";
 import { describeError, isLostValue } from "../rights/values/no-value.js";
 import { quote } from "../support/quote.js";
-import type { BuildTrace, CallTrace } from "./build-trace.js";
+import type { BuildInput, BuildTrace, CallTrace } from "./build-trace.js";
 import type { Snapshot } from "./snapshot.js";
 
 function isLost(value: FieldValue | undefined): value is string {
   return typeof value === "string" && isLostValue(value);
+}
+
+export function hasLostValue({ values }: Document): boolean {
+  return values.some(isLost);
 }
 
 /** Throws a `Refusal` if one of these fields is certainly lost. */
@@ -30,7 +34,7 @@ function refuseLost(document: Document, names: readonly string[], reader: string
 
 /** A restriction fails no document. One that reads a lost value is in doubt, and so applies. */
 export function refuseLostInRules(document: Document, { rules }: Snapshot): void {
-  if (document.values.some(isLost)) refuseLost(document, rules.fields, "the rules");
+  if (hasLostValue(document)) refuseLost(document, rules.fields, "the rules");
 }
 
 /** A call that failed does not say what it read, and a very long list of fields is cut. */
@@ -39,7 +43,7 @@ function mayHaveRead({ read, error }: CallTrace, { layout }: Document): readonly
 }
 
 export function refuseLostInExits({ result, input, calls }: BuildTrace): void {
-  if (!result.ok || !input?.document.values.some(isLost)) return;
+  if (!result.ok || !input?.hasLostValue) return;
   for (const call of calls) refuseLost(input.document, mayHaveRead(call, input.document), call.exit.name);
 }
 
@@ -55,8 +59,8 @@ function lostValuesOf({ values, items }: Document): Map<number, string> {
 }
 
 /** An exit whose code has the text, like `"#NV"`, knows what it means. */
-export function doubtsOfLostValues({ read = [], exit }: CallTrace, document: Document): Doubt[] {
-  const mayReadLost = document.values.some(isLost) || (document.items.length > 0 && read.some(isItemField));
+export function doubtsOfLostValues({ read = [], exit }: CallTrace, { document, hasLostValue }: BuildInput): Doubt[] {
+  const mayReadLost = hasLostValue || (document.items.length > 0 && read.some(isItemField));
   if (!mayReadLost) return [];
   const lost = lostValuesOf(document);
   const isInCode = (text: string) => [...exit.compiled.texts.values()].some((source) => source.includes(text));

@@ -90,14 +90,13 @@ function doubtsOfMissingCalls({ exit, missingApiCalls = [] }: CallTrace): Doubt[
 function doubtChecksOf(trace: BuildTrace): DoubtCheck[] {
   const { result, input, snapshot } = trace;
   if (!result.ok || !input) return [];
-  const ofRules = input.doubts.map((doubt, index) => ruleDoubtCheck(doubt, index, trace, input));
-  const uncheckable = [
-    ...result.entries.map((entry) => doubtOfEntry(entry, snapshot, input.today)).filter((doubt) => doubt !== undefined),
-    ...trace.calls.flatMap(doubtsOfMissingCalls),
-    ...trace.calls.flatMap((call) => doubtsOfLostValues(call, input.document)),
-  ];
-  const ofExits = [nameDoubtCheck(trace, input), exitDoubtCheck(trace, input)].filter((check) => check !== undefined);
-  return [...ofRules, ...uncheckable.map(mayBeTooWide), ...ofExits];
+  const checks = input.doubts.map((doubt, index) => ruleDoubtCheck(doubt, index, trace, input));
+  const addUnchecked = (doubt: Doubt | undefined) => doubt && checks.push(mayBeTooWide(doubt));
+  for (const entry of result.entries) addUnchecked(doubtOfEntry(entry, snapshot, input.today));
+  for (const call of trace.calls) if (call.missingApiCalls) doubtsOfMissingCalls(call).forEach(addUnchecked);
+  for (const call of trace.calls) doubtsOfLostValues(call, input).forEach(addUnchecked);
+  for (const check of [nameDoubtCheck(trace, input), exitDoubtCheck(trace, input)]) if (check) checks.push(check);
+  return checks;
 }
 
 /** Adds a warning for each finding. Under `strict`, a finding that the list may be too wide fails the document instead. */

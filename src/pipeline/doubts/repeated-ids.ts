@@ -19,7 +19,7 @@ class SeenIds {
     if (first) return first.listHash === listHash ? undefined : first.line;
     if (this.#first.size >= this.maxIds) this.#first.clear();
     // An id that was cut out of a longer text would keep all of that text in memory. Its copy does not.
-    this.#first.set(Buffer.from(id, "utf16le").toString("utf16le"), { line, listHash });
+    this.#first.set(` ${id}`.slice(1), { line, listHash });
     return undefined;
   }
 }

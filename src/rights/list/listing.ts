@@ -12,6 +12,7 @@ export class Listing {
   /** By the name's key. */
   readonly #items = new Map<string, Listed>();
   #inOrder: readonly Listed[] | undefined;
+  #text: string | undefined;
 
   get items(): readonly Listed[] {
     this.#inOrder ??= [...this.#items.values()];
@@ -24,7 +25,8 @@ export class Listing {
 
   /** The list as DOCUMENTS stores it. */
   get text(): string {
-    return listText(this.spellings());
+    this.#text ??= listText(this.spellings());
+    return this.#text;
   }
 
   /** A hash of the names, whatever their order. */
@@ -48,13 +50,15 @@ export class Listing {
   set(item: Listed): void {
     this.#items.set(item.name.key, item);
     this.#inOrder = undefined;
+    this.#text = undefined;
   }
 
   /** Adds a name, or one more source of a name that is listed. */
   note(name: Name, source: Source): void {
-    const sources = this.get(name)?.sources ?? [];
-    const isKnown = sources.some((other) => other.at === source.at && other.reason === source.reason);
-    if (!isKnown) this.set({ name, sources: [...sources, source] });
+    const sources = this.get(name)?.sources;
+    if (!sources) this.set({ name, sources: [source] });
+    else if (!sources.some((other) => other.at === source.at && other.reason === source.reason))
+      this.set({ name, sources: [...sources, source] });
   }
 
   merge(items: readonly Listed[]): void {
