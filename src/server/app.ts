@@ -12,8 +12,10 @@ import { drain } from "./http/drain.js";
 import { HttpError, historyDown } from "./http/http-error.js";
 import { Queue } from "./http/queue.js";
 import { createAuthorizer, type Tokens } from "./http/tokens.js";
+import { HistoryCheck } from "./monitoring/history-check.js";
 import { Statistics } from "./monitoring/statistics.js";
 import { apiRoutes } from "./routes/api.js";
+import { attentionRoutes } from "./routes/attention.js";
 import { consoleRoutes } from "./routes/console.js";
 import { directoryRoutes } from "./routes/directory.js";
 import { historyRoutes } from "./routes/history.js";
@@ -52,7 +54,9 @@ export function createApp(
 ): FastifyInstance {
   const { tokens, log, history } = options;
   const queue = new Queue(options.maxQueue);
-  const service: Service = { workspace, queue, statistics: new Statistics(workspace, log), tokens, log, history };
+  const statistics = new Statistics(workspace, log);
+  const historyCheck = history && new HistoryCheck(workspace, history.store.reader);
+  const service: Service = { workspace, queue, statistics, tokens, log, history, historyCheck };
   const sendError = async (thrown: FastifyError, request: FastifyRequest, reply: FastifyReply) => {
     // While the store hangs, decisions fill the queue as they wait for it. The caller should learn the real cause.
     const outage = thrown.code === "overloaded" && !queue.isClosing ? history?.lastError : undefined;
@@ -116,6 +120,7 @@ export function createApp(
   directoryRoutes(app, service);
   historyRoutes(app, service);
   consoleRoutes(app, service);
+  attentionRoutes(app, service);
   rulesRoutes(app, service);
   return app;
 }

@@ -15,6 +15,7 @@ import type { ServiceStatus } from "./schemas.js";
 
 export type { FailingCase } from "../analysis/cases/case-review.js";
 export type { PersonTally } from "../analysis/diff/list-changes.js";
+export type { CheckedHistory, HistoryCheckState } from "./monitoring/history-check.js";
 export type { CaseReview, DecisionTableKind, GridProblem, ImpactReport, PlainDocument, RuleGrid };
 
 /** An uploaded or downloaded file. It travels as bytes, so that the service decodes it like a file on disk. */

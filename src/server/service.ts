@@ -7,6 +7,7 @@ import type { Workspace } from "../workspace/workspace.js";
 import { HttpError } from "./http/http-error.js";
 import type { Queue } from "./http/queue.js";
 import type { Audience, Tokens } from "./http/tokens.js";
+import type { HistoryCheck } from "./monitoring/history-check.js";
 import type { Statistics } from "./monitoring/statistics.js";
 
 declare module "fastify" {
@@ -27,6 +28,8 @@ export interface Service {
   statistics: Statistics;
   tokens: Tokens;
   history: Recorder | undefined;
+  /** Undefined without a history. */
+  historyCheck: HistoryCheck | undefined;
   log: Log;
 }
 

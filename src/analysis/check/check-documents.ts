@@ -9,6 +9,7 @@ import type { Snapshot } from "../../pipeline/snapshot.js";
 import { Refusal } from "../../rights/list/result.js";
 import type { Document } from "../../rights/values/document.js";
 import type { DocumentRecord } from "../../sources/documents/document-record.js";
+import { pause } from "../../support/slices.js";
 import { Causes } from "./causes.js";
 import { CellValues } from "./cell-values.js";
 import { ComparedTexts } from "./compared-texts.js";
@@ -26,7 +27,11 @@ export interface DocumentSource {
   now: number;
   /** The fields whose values were removed from the documents. */
   hiddenFields?: readonly string[] | undefined;
+  /** How many documents are built at once. */
+  maxAhead?: number;
   onProgress?(documents: number): void;
+  /** Lets the caller draw more from the same builds. */
+  onOutcome?(outcome: Outcome): void;
 }
 
 export interface DocumentCheck {
@@ -34,6 +39,8 @@ export interface DocumentCheck {
   failed: number;
   findings: Finding[];
   fields: SeenFields;
+  /** Why the check ended before the last document. It is also the first finding. */
+  stopped?: string;
 }
 
 /** A repeated id is noticed within so many documents. */
@@ -66,22 +73,24 @@ export async function checkDocuments(source: DocumentSource): Promise<DocumentCh
     new IdleParts(snapshot, relevant),
   ];
   const counts = { documents: 0, failed: 0 };
-  const stream = buildStream(batches, (record, signal) => builder.build(record, now, signal));
+  const stream = buildStream(batches, (record, signal) => builder.build(record, now, signal), source.maxAhead);
   try {
     for await (const outcomes of withRepeatedIds(stream, MAX_REMEMBERED_IDS)) {
       for (const outcome of outcomes) {
         const checked = { ...outcome, document: documentOf(outcome, snapshot) };
         if (checked.document) relevant.fileTypes.add(checked.document.fileType);
         for (const observer of observers) observer.add(checked);
+        source.onOutcome?.(outcome);
         counts.documents++;
         if (!outcome.trace.result.ok) counts.failed++;
+        await pause();
       }
       source.onProgress?.(outcomes.length);
     }
   } catch (error) {
     if (!(error instanceof RunStopped)) throw error;
     const stop: Finding = { severity: "error", file: snapshot.settings.file, message: error.message };
-    return { ...counts, findings: [stop, ...causes.findings()], fields: missingNames.fields };
+    return { ...counts, findings: [stop, ...causes.findings()], fields: missingNames.fields, stopped: error.message };
   }
   if (counts.documents === 0) {
     const message = "There are no documents, so nothing could be checked against them.";

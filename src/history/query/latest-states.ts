@@ -1,5 +1,6 @@
 import type { DocumentSource } from "../../analysis/check/check-documents.js";
 import type { Side } from "../../analysis/diff/entry-index.js";
+import type { Outcome } from "../../pipeline/build-stream.js";
 import { type Builder, type BuildTrace, failed } from "../../pipeline/build-trace.js";
 import type { Snapshot } from "../../pipeline/snapshot.js";
 import { fieldKey } from "../../rights/list/list.js";
@@ -73,11 +74,15 @@ export class LatestStates {
     return { batches: this.batches(), builder: this.withMaskCheck(builder), hiddenFields };
   }
 
+  /** Returns the masked fields that the build of a record from `batches` has needed. */
+  maskedFieldsIn({ record, trace }: Outcome): string[] {
+    return neededMaskedFields(this.#states.get(record)?.masked, trace);
+  }
+
   /** Wraps a builder so that a document fails if its build needs a masked field. Its list would only be a guess. */
   withMaskCheck(builder: Builder): Builder {
     const failIfMasked = (record: DocumentRecord, trace: BuildTrace): BuildTrace => {
-      const state = this.#states.get(record);
-      const needed = neededMaskedFields(state?.masked, trace);
+      const needed = this.maskedFieldsIn({ record, trace });
       const error = {
         code: "invalid_document",
         message: `It cannot be checked. ${describeMaskedFields(needed)}`,

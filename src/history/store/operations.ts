@@ -2,6 +2,7 @@ import { access, who } from "./access.js";
 import { addDecisions, tryWriting } from "./add-decisions.js";
 import type { Database } from "./database/database.js";
 import { decision, decisionsOn, failing, latestStates } from "./decisions.js";
+import { countDocuments, countFailing } from "./document-counts.js";
 import { everyone } from "./everyone.js";
 import { indexLists } from "./grants.js";
 import { addChange, checkIn, checkOut } from "./in-force.js";
@@ -50,6 +51,8 @@ export const OPERATIONS = {
     changes,
     filesOf,
     latestStates,
+    countDocuments,
+    countFailing,
     packRevision,
     diffFromLatest,
     keepDiff,
