@@ -120,6 +120,25 @@ test("no formula is written, and the rules mean the same", async () => {
   await expect.poll(added).toEqual([["job"], ["Audit"], ["vogel"]]);
 });
 
+test("the editor shows a formula's escape only where it means more, and a save writes the same file", async () => {
+  const cells = [
+    ["\\-5..5;job;'=1+1", ["-5..5", "job", "=1+1"]],
+    ["\\+49*;job;'- a dash", ["+49*", "job", "- a dash"]],
+    ["\\=A;job;'quoted'", ["\\=A", "job", "'quoted'"]],
+    ["\\+49, +43;job;\\-x", ["\\+49, +43", "job", "\\-x"]],
+    ["\\-7;job;'-7", ["\\-7", "job", "'-7"]],
+    ["\\@a\u00a0b;job;", ["@a\u00a0b", "job", ""]],
+  ];
+  const text = `N;Grant;Comment\n${cells.map(([line]) => `${line}\n`).join("")}`;
+  const { page, save, file, call } = await editor(text);
+  expect(page.rows).toEqual(cells.map(([, shown]) => shown));
+  const post = async (route, body) => (await call(`/console/rules/${route}`, body, bearer("user"))).body;
+  expect((await post("read", { name: "a.csv", base64: file().toString("base64") })).grid.rows).toEqual(page.rows);
+  expect(await post("check", page)).toEqual([]);
+  expect((await save(page.rows)).status).toBe(200);
+  expect(`${file()}`).toBe(text);
+});
+
 test("saving keeps the cells that are written so that Excel keeps their zeros", async () => {
   const text = 'Code;Grant\n="0815";Audit\n"=""0042""";Audit\n';
   const { page, save, file } = await editor(text);

@@ -151,7 +151,7 @@ export async function saveGrid(
   beforeSaving?: (bytes: Uint8Array) => Promise<void> | undefined,
 ): Promise<{ version: string; backup: string } | undefined> {
   const { text } = await formatRules(grid, current.layout, true);
-  // `checkGrid` saw the cells before their formulas were escaped. The escaping must not have made a cell invalid.
+  // `checkGrid` saw the new cells before their formulas were escaped. The escaping must not have made a cell invalid.
   const [problem] = (await parseText(text, current, ref, snapshot)).problems.filter(isError);
   if (problem) throw new Error(`The table cannot be written without a formula in it. ${problem.message}`);
   const bytes = encodeRules(text, current.layout);

@@ -6,6 +6,7 @@ import type { DecisionTableKind } from "../../rights/rules/decision-table.js";
 import { isHeading, type RuleTable, readRuleTable, warnAboutLayout } from "../../sources/rules/rule-table.js";
 import { Findings, LoadError, type Problem, refuse } from "../../support/problems.js";
 import { mapInSlices } from "../../support/slices.js";
+import { unescapeFormula } from "./formula-escapes.js";
 import {
   type CsvLayout,
   encodeRules,
@@ -26,6 +27,7 @@ const EXCEL_CSV: CsvLayout = {
   preamble: "",
   headerSpellings: new Map(),
   excelTextCells: new Map(),
+  escapedCells: new Set(),
 };
 
 /** Returns the bytes that saving would write. Throws a `LoadError` if the encoding does not support a character. */
@@ -103,7 +105,7 @@ export async function readGrid(
   const cellsOf = (row: ValidRow) =>
     isHeading(row, header)
       ? columns.map((name) => (name === "Comment" ? (row.cells[0] ?? "") : ""))
-      : columns.map((name) => cellText(row, header.columns.indexOf(name)));
+      : columns.map((name) => unescapeFormula(cellText(row, header.columns.indexOf(name)), name));
   return {
     grid: { columns, rows: await mapInSlices(validRows, cellsOf) },
     warnings: findings.all(),

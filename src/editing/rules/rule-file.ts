@@ -19,6 +19,7 @@ import { LIMITS } from "../../support/limits.js";
 import { refuse } from "../../support/problems.js";
 import { quote } from "../../support/quote.js";
 import { mapInSlices } from "../../support/slices.js";
+import { escapeFormula, unescapeFormula } from "./formula-escapes.js";
 
 /** The rules or the restrictions as an editor sees them. */
 export interface RuleGrid {
@@ -38,6 +39,8 @@ export interface CsvLayout {
   headerSpellings: Map<string, string>;
   /** Maps a value to its form in the file, for cells written like `="0815"` so that Excel keeps their leading zeros. */
   excelTextCells: Map<string, string>;
+  /** The file's cells whose escape the editor does not show, as they are written. */
+  escapedCells: Set<string>;
 }
 
 export interface RuleFile extends RuleGrid {
@@ -67,7 +70,7 @@ function detectLayout(
   encoding: CodePage | undefined,
   header: Header,
   delimiter: string,
-): CsvLayout {
+): Omit<CsvLayout, "escapedCells"> {
   const reader = new TextReader(file, encoding);
   const text = reader.read(bytes) + reader.read();
   const wrapped = [...text.matchAll(/"=""([^"\n]*)"""|(?<!")="([^"\n]*)"/g)];
@@ -95,33 +98,35 @@ export async function readRuleFile(
   const table = await readRuleTable(await openContent([bytes], { ...ref, encoding }), kind, denyPrefix);
   const { header, rows } = table;
   const namedIndexes = header.columns.flatMap((column, index) => (column === "" ? [] : index));
+  const escapedCells = new Set<string>();
+  const shownCell = (cells: readonly string[], index: number) => {
+    const written = cells[index] ?? "";
+    const shown = unescapeFormula(written, header.columns[index] ?? "");
+    if (shown !== written) escapedCells.add(written);
+    return shown;
+  };
   return {
     table,
     bytes,
     version: versionOf(bytes),
     layout:
-      header.delimiter === undefined ? undefined : detectLayout(bytes, ref.file, encoding, header, header.delimiter),
+      header.delimiter === undefined
+        ? undefined
+        : { ...detectLayout(bytes, ref.file, encoding, header, header.delimiter), escapedCells },
     lines: [header, ...rows].map(({ line }) => line),
     columns: namedIndexes.map((index) => header.columns[index] ?? ""),
     rows: await mapInSlices(rows, (row) =>
       row.fault === undefined
-        ? namedIndexes.map((index) => row.cells[index] ?? "")
+        ? namedIndexes.map((index) => shownCell(row.cells, index))
         : refuse(ref.file, row.line, row.fault),
     ),
   };
 }
 
 /**
- * Escapes a cell that a spreadsheet would run as a formula. A comment gets an apostrophe. Any other cell gets a
- * backslash, which the rule parser skips. A negative number is no formula, and stays as it is. So does a dash, where a
- * backslash would settle the doubt whether the cell is meant to be blank.
+ * Formats a grid as CSV in a file's layout. Also returns the line on which each row starts. Without `escapesFormulas`,
+ * only the cells that the file has escaped already are escaped, so that a check reads them as the service does.
  */
-function escapeFormula(cell: string, column: string): string {
-  if (guardCell(cell) === cell || cell.startsWith("'") || /^-(\d+([.,]\d+)*|-*)$/.test(cell)) return cell;
-  return column === "Comment" ? guardCell(cell) : `\\${cell}`;
-}
-
-/** Formats a grid as CSV in a file's layout. Also returns the line on which each row starts. */
 export async function formatRules(
   { columns, rows }: RuleGrid,
   file: CsvLayout,
@@ -136,6 +141,10 @@ export async function formatRules(
     if (excelTextCells.size > 0 && /^0\d+$/.test(cell)) return `="${cell}"`;
     return stringify([[cell]], { delimiter, eof: false, quoted_match: /[;\r\n]/ });
   };
+  const withEscape = (cell: string, index: number) => {
+    const escaped = escapeFormula(cell, columns[index] ?? "");
+    return escapesFormulas || file.escapedCells.has(escaped) ? escaped : cell;
+  };
   const formatLine = (cells: string[]) => `${cells.map(formatCell).join(delimiter)}\n`;
   const parts = [
     file.preamble + formatLine(columns.map((column) => file.headerSpellings.get(column) ?? guardCell(column))),
@@ -144,9 +153,7 @@ export async function formatRules(
   let line = 1 + countLineBreaks(parts[0]);
   const lines = await mapInSlices(rows, (row) => {
     const cells = columns.map((_, index) => (row[index] ?? "").replace(/\r\n?/g, "\n").trim().normalize("NFC"));
-    parts.push(
-      formatLine(escapesFormulas ? cells.map((cell, index) => escapeFormula(cell, columns[index] ?? "")) : cells),
-    );
+    parts.push(formatLine(cells.map(withEscape)));
     const start = line;
     line += countLineBreaks(parts.at(-1));
     return start;
