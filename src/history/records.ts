@@ -74,6 +74,8 @@ export interface RevisionChange {
   revision: string;
   /** Who saved the change. Null if the files were changed directly on the disk. */
   by: string | null;
+  /** Why it was saved, if the author has said so. */
+  reason?: string;
   changes: FileChange[];
   /** Nothing was loaded. A running process still used this revision, after another one had displaced it. */
   resumed?: true;

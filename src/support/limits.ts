@@ -13,6 +13,8 @@ export const LIMITS = {
   listChars: MB,
   logChars: 64 * 1024,
   nameChars: 1024,
+  /** The reason that an administrator gives for a save. */
+  reasonChars: 500,
   users: 200_000,
   rules: 100_000,
   /** The total of all look-up tables. `tableChars` applies to each table. */

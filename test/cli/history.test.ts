@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { CAVEAT } from "../../src/history/query/tables.js";
 import { write } from "../support/files.js";
-import { bill, historyIn } from "../support/history.js";
+import { bill, historyIn, KELLER } from "../support/history.js";
 
 test("gacl history shows a document's decisions and the workspace's changes, as text and as CSV", async () => {
   const { folder, record, gacl } = await historyIn("SQLite");
@@ -42,12 +42,30 @@ test("gacl history shows a document's decisions and the workspace's changes, as 
     "    + Principal: 1000; Grant: Audit|Management",
   ]);
   expect(await printed("--format", "csv")).toEqual([
-    "\ufeffAt;Revision;By;Files;Added;Removed",
-    `TIME;${a.revision};;gacl.config.json | directory.json | rights.csv;;`,
-    `TIME;${d.revision};;rights.csv;"rights.csv: Principal: 1000; Grant: Audit|Management";"rights.csv: Principal: 1000; Grant: AP_1000"`,
+    "\ufeffAt;Revision;By;Files;Added;Removed;Reason",
+    `TIME;${a.revision};;gacl.config.json | directory.json | rights.csv;;;`,
+    `TIME;${d.revision};;rights.csv;"rights.csv: Principal: 1000; Grant: Audit|Management";"rights.csv: Principal: 1000; Grant: AP_1000";`,
   ]);
   expect(await gacl("history", "--erase")).toMatchObject({
     status: 2,
     stderr: expect.stringContaining("Name the document, as in gacl history INV-1 --erase."),
   });
+});
+
+test("a save's reason shows in the route and in each format, as text", async () => {
+  const { serve, gacl, lines } = await historyIn("SQLite");
+  const { call } = await serve();
+  const { body: rules } = await call("/console/rules", undefined, KELLER);
+  rules.rows[0][1] = "Audit";
+  const save = (reason) => call("/console/rules", { ...rules, reason }, { method: "PUT", ...KELLER });
+  expect((await save("x".repeat(501))).body.error.message).toContain("at most 500 characters");
+  const reason = "=Ticket 7; für\n\x1b[2Jalle";
+  expect((await save(` ${reason} `)).status).toBe(200);
+  await expect
+    .poll(async () => (await call("/v1/history/changes", undefined, KELLER)).body.items.map((item) => item.reason))
+    .toEqual([undefined, reason]);
+  const [json, text, csv] = await Promise.all([lines("history"), gacl("history"), gacl("history", "--format", "csv")]);
+  expect(json.map((item) => item.reason)).toEqual([undefined, reason]);
+  expect(text.stdout).toContain("by keller\n  Reason: =Ticket 7; für\\n\\u001b[2Jalle\n  rights.csv changed");
+  expect(csv.stdout).toContain(`;"'=Ticket 7; für\\n\\u001b[2Jalle"`);
 });

@@ -78,11 +78,15 @@ inEachStore((store) => {
       source: "history",
       impact: { gains: [], losses: expect.arrayContaining([expect.objectContaining({ login: "job", documents: 1 })]) },
     });
-    await replicas[1].call("/console/rules", rules, { method: "PUT", ...BRANDT });
+    await replicas[1].call("/console/rules", { ...rules, reason: "Ticket 7" }, { method: "PUT", ...BRANDT });
     await vi.waitFor(async () => {
       for (const { call } of replicas) expect((await call("/v1/rights", bill("probe"))).body.added).toEqual(["keller"]);
     }, 20_000);
-    expect((await lines("history")).map(({ by }) => by)).toEqual([null, "sync", "brandt"]);
+    expect((await lines("history")).map(({ by, reason }) => [by, reason])).toEqual([
+      [null, undefined],
+      ["sync", undefined],
+      ["brandt", "Ticket 7"],
+    ]);
 
     const answers = await Promise.all(
       Array.from({ length: 40 }, (_, at) => replicas[at % 2].call("/v1/rights", bill("A", { At: at }))),

@@ -60,7 +60,7 @@ function RestoreButton({ kind, revision, onRestore }: Omit<Props, "tables"> & { 
 }
 
 function ChangeCard({
-  change: { at, revision, by, changes, erased, resumed },
+  change: { at, revision, by, reason, changes, erased, resumed },
   isInUse,
   isFirst,
   tables,
@@ -88,6 +88,11 @@ function ChangeCard({
         {!isInUse &&
           tables.map((kind) => <RestoreButton key={kind} kind={kind} revision={revision} onRestore={onRestore} />)}
       </div>
+      {reason && (
+        <p>
+          <span class="soft">{t.editor.reason}:</span> {reason}
+        </p>
+      )}
       {isStart ? (
         <p>
           {t.history.first} {changes.map(({ file }) => file).join(", ")}

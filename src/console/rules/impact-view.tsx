@@ -12,14 +12,17 @@ function People({ title, tone, tallies }: { title: string; tone: string; tallies
   return (
     <section aria-label={title} class="people">
       <h3>
-        {title} <span class={`tag ${tallies.length > 0 ? tone : ""}`}>{tallies.length.toLocaleString(t.locale)}</span>
+        {title}{" "}
+        <span class={`tag ${tallies.length > 0 ? tone : ""}`}>
+          {tallies.length > 0 ? tallies.length.toLocaleString(t.locale) : t.editor.nobody}
+        </span>
       </h3>
       <table>
         <tbody>
           {tallies.slice(0, MAX_PEOPLE).map(({ login, documents, via, sample }) => (
             <tr key={login}>
               <th scope="row">{login}</th>
-              <td class="tight">{t.documents(documents)}</td>
+              <td>{t.documents(documents)}</td>
               <td>
                 {via.join(", ")}
                 <div class="soft">{sample.join(", ")}</div>
@@ -38,7 +41,7 @@ export function ImpactTables({ report }: { report: ImpactReport }) {
   const { texts } = useEditedTable();
   return (
     <>
-      <div class="halves">
+      <div class={report.gains.length > 0 && report.losses.length > 0 ? "halves" : "stack"}>
         <People title={t.gains} tone="good" tallies={report.gains} />
         <People title={t.losses} tone="bad" tallies={report.losses} />
       </div>

@@ -57,9 +57,10 @@ export function RuleTable({ draft, sort, onSort, shown, numberOf, problems, targ
   const t = useTexts();
   const { nameColumns } = useEditedTable();
   const frame = useRef<HTMLDivElement>(null);
-  const afterTable = useRef<HTMLSpanElement>(null);
+  const wholeCell = useRef<HTMLElement>(null);
   const focusedTarget = useRef<FocusTarget | undefined>(undefined);
   const [scrollTop, setScrollTop] = useState(0);
+  const [selected, setSelected] = useState<FocusTarget>();
   const { columns, rows } = draft.grid;
   const first = Math.max(0, Math.min(Math.floor(scrollTop / ROW_PX) - ROWS_ABOVE, shown.length - ROWS_DRAWN));
   // The widths are computed only when the columns change, so that they stay the same while the user types.
@@ -81,6 +82,12 @@ export function RuleTable({ draft, sort, onSort, shown, numberOf, problems, targ
     }
   });
 
+  // The whole text of a cell that is cut off must not be below the edge of the window.
+  useLayoutEffect(() => {
+    const input = frame.current?.querySelector("input:focus");
+    if (input && input.scrollWidth > input.clientWidth) wholeCell.current?.scrollIntoView({ block: "nearest" });
+  }, [selected]);
+
   // A single-line input would join the cells that were copied from a spreadsheet. So text with tabs fills a block of
   // cells, and several lines without tabs become one list that is separated by "|".
   const paste = (event: ClipboardEvent, row: number, column: number) => {
@@ -101,7 +108,7 @@ export function RuleTable({ draft, sort, onSort, shown, numberOf, problems, targ
   };
 
   const move = (event: KeyboardEvent, row: number, column: number) => {
-    if (event.key === "Escape") afterTable.current?.focus();
+    if (event.key === "Escape") wholeCell.current?.focus();
     const step = { ArrowUp: -1, ArrowDown: 1, Enter: 1, PageUp: -10, PageDown: 10 }[event.key];
     const next = step && shown[Math.max(0, Math.min(shown.indexOf(row) + step, shown.length - 1))];
     if (!step || next === undefined) return;
@@ -113,32 +120,54 @@ export function RuleTable({ draft, sort, onSort, shown, numberOf, problems, targ
   const presentNameColumns = columns.filter((name) => nameColumns.includes(name));
   const pinnedColumn = presentNameColumns.length === 1 ? presentNameColumns[0] : undefined;
 
-  const renderCell = (row: number, column: number, name: string) => {
+  const describeCell = (row: number, column: number, name: string) => {
     const cellProblems = problems.filter(
       (problem) => problem.row === row && columnOfProblem(problem, columns, nameColumns) === column,
     );
-    const onValue = (value: string) =>
+    const saved = savedCell(draft, row, name);
+    const editedHint = saved === rows[row]?.[column] ? undefined : t.editor.was(saved);
+    return {
+      label: `${name}, ${t.row} ${numberOf(row)}`,
+      // A single-line input would drop line breaks. In a rule's cell, a line break means the same as "|".
+      value: (rows[row]?.[column] ?? "").replaceAll("\n", name === "Comment" ? " " : "|"),
+      severity: worstSeverity(cellProblems),
+      messages: cellProblems.map(({ message }) => message),
+      editedHint,
+    };
+  };
+
+  const renderWholeCell = () => {
+    const name = selected && rows[selected.row] && columns[selected.column];
+    if (!selected || !name) return <span class="soft">{t.editor.pickCell}</span>;
+    const { label, value, editedHint } = describeCell(selected.row, selected.column, name);
+    return (
+      <>
+        <span class="soft">{label}:</span> {value || <i>{t.editor.empty}</i>}
+        {editedHint && <div class="soft">{editedHint}</div>}
+      </>
+    );
+  };
+
+  const renderCell = (row: number, column: number, name: string) => {
+    const { label, value, severity, messages, editedHint } = describeCell(row, column, name);
+    const onValue = (typed: string) =>
       onChange?.({
-        grid: { columns, rows: rows.with(row, (rows[row] ?? []).with(column, value)) },
+        grid: { columns, rows: rows.with(row, (rows[row] ?? []).with(column, typed)) },
         cell: { row, column },
         isTyped: true,
       });
-    const saved = savedCell(draft, row, name);
-    const editedHint = saved === rows[row]?.[column] ? undefined : t.editor.was(saved);
-    const severity = worstSeverity(cellProblems);
-    // A single-line input would drop line breaks. In a rule's cell, a line break means the same as "|".
-    const value = (rows[row]?.[column] ?? "").replaceAll("\n", name === "Comment" ? " " : "|");
     const attributes = {
       "data-cell": `${row}:${column}`,
-      "aria-label": `${name}, ${t.row} ${numberOf(row)}`,
+      "aria-label": label,
       "aria-invalid": severity === "error",
       readOnly: !onChange,
-      title: [...cellProblems.map(({ message }) => message), editedHint].filter(Boolean).join("\n") || value,
+      title: [...messages, editedHint].filter(Boolean).join("\n") || value,
     };
     return (
       <td
         key={name}
         class={[severity, editedHint && "edited", name === pinnedColumn && "pinned"].filter(Boolean).join(" ")}
+        onFocusIn={() => setSelected({ row, column })}
         onKeyDown={(event) => move(event, row, column)}
         onPaste={(event) => paste(event, row, column)}
       >
@@ -237,7 +266,10 @@ export function RuleTable({ draft, sort, onSort, shown, numberOf, problems, targ
           </tbody>
         </table>
       </div>
-      <span ref={afterTable} tabIndex={-1} class="unseen" />
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: A long text scrolls, which must work by keyboard. */}
+      <section ref={wholeCell} tabIndex={0} class="whole-cell" aria-label={t.editor.wholeCell}>
+        {renderWholeCell()}
+      </section>
     </>
   );
 }

@@ -31,6 +31,8 @@ function OpenRules({
   const undoHistory = useUndoHistory(page);
   const { draft, isDirty } = undoHistory;
   const [isSaving, setSaving] = useState(false);
+  // The reason outlasts the dialog, so that it is still there after a return to the table.
+  const [reason, setReason] = useState("");
   const [backup, setBackup] = useState<string>();
   const [upload, setUpload] = useState<OfferedTable>();
   const [loaded, setLoaded] = useState<{ draft: Draft; from: OfferedTable; warnings: ParsedRules["warnings"] }>();
@@ -53,6 +55,7 @@ function OpenRules({
 
   useEffect(() => {
     setUnsaved((old) => ({ ...old, [kind]: isDirty }));
+    if (!isDirty) setReason("");
     const warn = (event: Event) => isDirty && event.preventDefault();
     addEventListener("beforeunload", warn);
     return () => removeEventListener("beforeunload", warn);
@@ -100,6 +103,8 @@ function OpenRules({
         <SaveDialog
           page={page}
           draft={draft}
+          reason={reason}
+          onReason={setReason}
           onMerged={(grid) => undoHistory.push(draftOf(page, grid))}
           onStale={() => onReload()}
           onSaved={onSaved}

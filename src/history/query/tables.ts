@@ -82,13 +82,14 @@ function formatChangedLines(changes: readonly FileChange[], kind: "added" | "rem
 }
 
 export const CHANGE_COLUMNS: Columns<RevisionChange> = {
-  header: ["At", "Revision", "By", "Files", "Added", "Removed"],
-  cells: ({ at, revision, by, changes, erased }) => [
+  header: ["At", "Revision", "By", "Files", "Added", "Removed", "Reason"],
+  cells: ({ at, revision, by, reason, changes, erased }) => [
     at,
     revision,
     by ?? "",
     joinCell(changes.map(({ file }) => file)),
     formatChangedLines(changes, "added"),
     erased ? `Erased decisions: ${erased.decisions}` : formatChangedLines(changes, "removed"),
+    reason ?? "",
   ],
 };

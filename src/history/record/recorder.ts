@@ -72,11 +72,11 @@ export class Recorder {
   }
 
   /**
-   * Records who is about to save a file with these bytes, so that the resulting change gets an author. Await it before
-   * the file is saved. Throws a `HistoryError`.
+   * Records who is about to save a file with these bytes, and why, so that the resulting change shows both. Await it
+   * before the file is saved. Throws a `HistoryError`.
    */
-  noteAuthor(author: string, bytes: Uint8Array | string): Promise<void> {
-    return this.store.ask("noteAuthor", hashOf(bytes), author);
+  noteAuthor(author: string, bytes: Uint8Array | string, reason?: string): Promise<void> {
+    return this.store.ask("noteAuthor", hashOf(bytes), author, reason ?? "");
   }
 
   /**

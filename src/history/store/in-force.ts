@@ -11,7 +11,7 @@
 import type { ChangeCause } from "../records.js";
 import type { Database } from "./database/database.js";
 import { getMeta, setMeta } from "./database/schema.js";
-import { changeAt, insertChange, peopleHashOf, requireRevision, takeAuthor } from "./revisions.js";
+import { changeAt, insertChange, peopleHashOf, requireRevision, takeSaves } from "./revisions.js";
 import { keepTime, timeOfRecord } from "./time/clock.js";
 import { takeWarnings, warn } from "./warnings.js";
 
@@ -63,9 +63,9 @@ export async function addChange(
 ): Promise<void> {
   await requireRevision(database, revision);
   const isActive = (await lastChange(database))?.revision === revision;
-  const author = await takeAuthor(database, hashes, at);
+  const saves = await takeSaves(database, hashes, at);
   if (!isActive)
-    await insertChange(database, revision, await timeOfChange(database, Math.max(Date.now() - at, 0)), { author });
+    await insertChange(database, revision, await timeOfChange(database, Math.max(Date.now() - at, 0)), saves);
   const claim = Math.max(CLAIMS[cause], isActive ? await getMeta(database, "claim") : 0);
   await setClaim(database, claim, await keepTime(database));
 }

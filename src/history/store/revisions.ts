@@ -123,21 +123,28 @@ export async function addPackedRevision(database: Database, revision: string, pa
   ]);
 }
 
-export async function noteAuthor(database: Database, hash: string, author: string): Promise<void> {
+export async function noteAuthor(database: Database, hash: string, author: string, reason = ""): Promise<void> {
   const now = Date.now();
   await database.all("delete from gacl_authors where at < ? or hash = ?", now - AUTHOR_EXPIRY_MS, hash);
-  await database.insert("gacl_authors", "hash, author, at", [[hash, author, now]]);
+  await database.insert("gacl_authors", "hash, author, reason, at", [[hash, author, reason || null, now]]);
 }
 
-/** Returns who has saved a file with one of these hashes shortly before the time `at`, and forgets those saves. */
-export async function takeAuthor(database: Database, hashes: readonly string[], at: number): Promise<string> {
-  const recentSaves = await database.all<{ hash: string; author: string }>(
-    "select hash, author from gacl_authors where at > ?",
+/** Returns who has saved a file with one of these hashes shortly before the time `at`, and why. Forgets those saves. */
+export async function takeSaves(
+  database: Database,
+  hashes: readonly string[],
+  at: number,
+): Promise<{ author: string; reason: string }> {
+  const recentSaves = await database.all<{ hash: string; author: string; reason: string | null }>(
+    "select hash, author, reason from gacl_authors where at > ? order by at",
     at - AUTHOR_EXPIRY_MS,
   );
   const matchingSaves = recentSaves.filter(({ hash }) => hashes.includes(hash));
   for (const { hash } of matchingSaves) await database.all("delete from gacl_authors where hash = ?", hash);
-  return [...new Set(matchingSaves.map((save) => save.author))].join(", ");
+  return {
+    author: [...new Set(matchingSaves.map((save) => save.author))].join(", "),
+    reason: [...new Set(matchingSaves.flatMap((save) => save.reason ?? []))].join("; "),
+  };
 }
 
 /** Returns the id for a change at the time `at`. If later ones exist, they are renumbered to make room. */
@@ -161,13 +168,13 @@ export async function insertChange(
   database: Database,
   revision: string,
   at: number,
-  { author = "", isResumed = false },
+  { author = "", reason = "", isResumed = false },
 ): Promise<void> {
   const { id, files } = await requireRevision(database, revision);
   const before = (await changeAt(database, at))?.files ?? [];
   const changes = JSON.stringify(knownDiff(before, files) ?? (await diffFiles(database, before, files)));
-  const row = [await makeRoomAt(database, at), at, id, author, changes, isResumed ? 1 : 0];
-  await database.insert("gacl_changes", "id, at, revision, author, changes, resumed", [row]);
+  const row = [await makeRoomAt(database, at), at, id, author, reason || null, changes, isResumed ? 1 : 0];
+  await database.insert("gacl_changes", "id, at, revision, author, reason, changes, resumed", [row]);
 }
 
 /** Records that a document with so many decisions was erased just now. Returns the id of that record. */
@@ -192,22 +199,24 @@ export async function changes(
     at: number;
     revision: string;
     author: string;
+    reason: string | null;
     changes: string;
     erased: number;
     resumed: number | null;
   }>(
     `select * from (
-        select c.id, c.at, r.revision, c.author, c.changes, 0 as erased, c.resumed from gacl_changes c join gacl_revisions r on r.id = c.revision
-        union all select id, at, revision, '', '[]', decisions, 0 from gacl_erasures) c
+        select c.id, c.at, r.revision, c.author, c.reason, c.changes, 0 as erased, c.resumed from gacl_changes c join gacl_revisions r on r.id = c.revision
+        union all select id, at, revision, '', null, '[]', decisions, 0 from gacl_erasures) c
       where ${isNewestFirst ? "c.id < ? order by c.id desc" : "c.id > ? order by c.id"} limit ?`,
     isNewestFirst && after === 0 ? 2 ** 31 - 1 : after,
     limit + 1,
   );
   return {
-    items: rows.slice(0, limit).map(({ at, revision, author, changes, erased, resumed }) => ({
+    items: rows.slice(0, limit).map(({ at, revision, author, reason, changes, erased, resumed }) => ({
       at: new Date(at).toISOString(),
       revision,
       by: author || null,
+      ...(reason && { reason }),
       changes: JSON.parse(changes),
       ...(resumed === 1 && { resumed: true as const }),
       ...(erased > 0 && { erased: { decisions: erased } }),

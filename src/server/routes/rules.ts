@@ -25,6 +25,11 @@ const gridSchema = z.compile(z.object(gridShape));
 const previewSchema = z.compile(z.object({ ...gridShape, documents: z.array(uploadSchema) }));
 const downloadSchema = z.compile(z.object({ ...gridShape, format: z.enum(["csv", "xlsx"]) }));
 const saveSchema = z.compile(z.object({ ...gridShape, version: z.string() }));
+const reasonSchema = z.object({
+  reason: z.optional(
+    z.string().check(z.trim(), z.maxLength(LIMITS.reasonChars, `Write at most ${LIMITS.reasonChars} characters`)),
+  ),
+});
 
 const tableQuery = z.object({ table: z.optional(z.enum(["rules", "restrictions"])) });
 
@@ -164,8 +169,9 @@ export function rulesRoutes(app: FastifyInstance, service: Service): void {
   });
 
   app.put("/console/rules", ADMIN_ROUTE, async (request): Promise<SavedRules> => {
+    const reason = parseInput(reasonSchema, request.body).reason || undefined;
     const { version, edited, opened, rules } = await parseProposedEdit(request);
-    const noteAuthor = (bytes: Uint8Array) => service.history?.noteAuthor(request.author, bytes);
+    const noteAuthor = (bytes: Uint8Array) => service.history?.noteAuthor(request.author, bytes, reason);
     const saved =
       (await saveGrid(edited, opened.file, opened.ref, workspace.snapshot, noteAuthor)) ?? throwConflict(rules.kind);
     log.info(
@@ -176,6 +182,7 @@ export function rulesRoutes(app: FastifyInstance, service: Service): void {
         [rules.kind]: rules.all.length,
         backup: saved.backup,
         by: request.author,
+        reason,
         address: request.ip,
       },
       `${TABLE_TITLES[rules.kind]} saved`,

@@ -41,7 +41,7 @@ interface Options extends AnswerOptions {
 const CHANGES_PAGE_SIZE = 50;
 
 function changeLines(
-  { at, revision, by, changes, erased, resumed }: RevisionChange,
+  { at, revision, by, reason, changes, erased, resumed }: RevisionChange,
   config: Config,
   paint: Paint,
 ): string[] {
@@ -56,7 +56,8 @@ function changeLines(
     ]),
   ]);
   const origin = resumed ? "still in use" : by === null ? "from the files" : `by ${plain(by)}`;
-  return [`${paint.bold(timeText(at, config))}  ${revision}  ${origin}`, ...indented(files)];
+  const why = reason === undefined ? [] : [`Reason: ${plain(reason)}`];
+  return [`${paint.bold(timeText(at, config))}  ${revision}  ${origin}`, ...indented([...why, ...files])];
 }
 
 function decisionLines(

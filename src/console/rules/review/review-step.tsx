@@ -1,6 +1,7 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { diffGrids } from "../../../editing/rules/grid-diff.js";
 import type { RulesReview, SavedRules } from "../../../server/console-api.js";
+import { LIMITS } from "../../../support/limits.js";
 import { AdminTokenForm, isTokenRefused, useAdminToken } from "../../shell/admin-token.js";
 import { ApiError, api, useRequest } from "../../shell/api.js";
 import { Notice } from "../../shell/controls.js";
@@ -14,6 +15,8 @@ import { countBrokenCases, FailingCases } from "./failing-cases.js";
 
 interface Props {
   draft: Draft;
+  reason: string;
+  onReason(reason: string): void;
   /** The draft has been merged with changes that someone else saved. */
   isMerged: boolean;
   isWriting: boolean;
@@ -48,7 +51,17 @@ function GainsAndLosses({ review }: { review: RulesReview | undefined }) {
 }
 
 /** Shows what saving a draft would change, and the button that saves it. */
-export function ReviewStep({ draft, isMerged, isWriting, onWriting, onStale, onSaved, onBack }: Props) {
+export function ReviewStep({
+  draft,
+  reason,
+  onReason,
+  isMerged,
+  isWriting,
+  onWriting,
+  onStale,
+  onSaved,
+  onBack,
+}: Props) {
   const t = useTexts();
   const { kind, texts, route } = useEditedTable();
   const otherKind = kind === "rules" ? "restrictions" : "rules";
@@ -76,7 +89,7 @@ export function ReviewStep({ draft, isMerged, isWriting, onWriting, onStale, onS
 
   const save = () => {
     onWriting(true);
-    api<SavedRules>(route("rules"), edit, { method: "PUT", token })
+    api<SavedRules>(route("rules"), { ...edit, reason }, { method: "PUT", token })
       .then(onSaved, setRefusal)
       .finally(() => onWriting(false));
   };
@@ -101,6 +114,16 @@ export function ReviewStep({ draft, isMerged, isWriting, onWriting, onStale, onS
         {!needsToken && <GainsAndLosses review={review} />}
       </div>
       <div class="bar actions">
+        <label class="inline reason">
+          {t.editor.reason}
+          <input
+            value={reason}
+            maxLength={LIMITS.reasonChars}
+            placeholder={t.editor.reasonHint}
+            readOnly={isWriting}
+            onInput={(event) => onReason(event.currentTarget.value)}
+          />
+        </label>
         <span class={broken > 0 ? "alarm" : "soft"} role="status">
           {!needsToken && (answer.isPending || isWriting)
             ? t.working

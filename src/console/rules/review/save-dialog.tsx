@@ -9,6 +9,8 @@ interface Props {
   /** The file as it was last read. */
   page: RulesPage;
   draft: Draft;
+  reason: string;
+  onReason(reason: string): void;
   onMerged(grid: RuleGrid): void;
   /** Is called when the service reports that the file has changed since `page` was read. */
   onStale(): void;
@@ -17,7 +19,7 @@ interface Props {
 }
 
 /** Leads through saving: first a merge, whenever the file has changed, and then the review. */
-export function SaveDialog({ page, draft, onMerged, onStale, onSaved, onClose }: Props) {
+export function SaveDialog({ page, draft, reason, onReason, onMerged, onStale, onSaved, onClose }: Props) {
   const t = useTexts();
   const id = useId();
   const dialog = useRef<HTMLDialogElement>(null);
@@ -60,6 +62,8 @@ export function SaveDialog({ page, draft, onMerged, onStale, onSaved, onClose }:
       ) : (
         <ReviewStep
           draft={draft}
+          reason={reason}
+          onReason={onReason}
           isMerged={isMerged}
           isWriting={isWriting}
           onWriting={setWriting}
