@@ -4,7 +4,12 @@ import { Notice } from "./controls.js";
 import { createSharedState } from "./shared-state.js";
 import { useTexts } from "./texts.js";
 
-const useToken = createSharedState("");
+const tokenInAddress = () => /^#admin-token=(.+)/.exec(location.hash)?.[1];
+
+// The demo prints an address with its token. A browser sends no fragment to the server, and it is removed at once.
+const useToken = createSharedState(tokenInAddress() ?? "");
+if (tokenInAddress()) history.replaceState(null, "", "#try");
+addEventListener("hashchange", () => tokenInAddress() && location.reload());
 
 /**
  * The admin token, which all views share. It is empty until typed, and is never stored, so a page reload forgets it.
