@@ -14,7 +14,7 @@ import type { StoreProcess } from "../store-process.js";
 import { neededMaskedFields } from "./needed-fields.js";
 import { allPages } from "./pages.js";
 
-/** While the store reads a page, it records no decision. So a page is small. */
+/** A page arrives as one message, which cannot be unpacked in slices. So it is small. */
 const STATES_PER_PAGE = 128;
 
 /** Returns the input of a decision, so that it can be built again. */

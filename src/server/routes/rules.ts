@@ -99,9 +99,9 @@ export function rulesRoutes(app: FastifyInstance, service: Service): void {
       maxAhead: COMPARED_AT_ONCE,
     });
 
-  app.get("/console/rules", async (request): Promise<RulesPage> => {
+  app.get("/console/rules", async (request, reply) => {
     const { ref, file } = await readCurrentFile(request);
-    return {
+    const page: RulesPage = {
       file: ref.file,
       columns: file.columns,
       rows: file.rows,
@@ -110,6 +110,7 @@ export function rulesRoutes(app: FastifyInstance, service: Service): void {
       canSave: tokens.admins.length > 0 && file.layout !== undefined,
       isWorkbook: file.layout === undefined,
     };
+    return largeJson(reply, page);
   });
 
   app.post("/console/rules/check", async (request) => {
@@ -155,9 +156,15 @@ export function rulesRoutes(app: FastifyInstance, service: Service): void {
     return largeJson(reply, review);
   });
 
-  app.post("/console/rules/read", (request): Promise<ParsedRules> => {
+  app.post("/console/rules/read", async (request, reply) => {
     const upload = parseInput(uploadSchema, request.body);
-    return readGrid(chunksOf(upload), upload.name, tableOf(request), workspace.snapshot.settings);
+    const parsed: ParsedRules = await readGrid(
+      chunksOf(upload),
+      upload.name,
+      tableOf(request),
+      workspace.snapshot.settings,
+    );
+    return largeJson(reply, parsed);
   });
 
   app.post("/console/rules/download", async (request): Promise<Upload> => {
