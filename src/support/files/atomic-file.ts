@@ -7,16 +7,18 @@ import {
   fchmodSync,
   fchownSync,
   fstatSync,
-  fsyncSync,
+  fsync,
   openSync,
   realpathSync,
   renameSync,
   rmSync,
   type Stats,
   statSync,
+  writeFile,
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { promisify } from "node:util";
 import { refuse } from "../problems.js";
 import { refuseFile } from "./files.js";
 import { mayBeLocked, retryWhileLocked } from "./locked-file.js";
@@ -87,10 +89,12 @@ export class AtomicFile {
     this.#orRefuse(() => writeFileSync(this.#descriptor as number, content));
   }
 
-  async commit(): Promise<void> {
+  /** Appends `rest`, and puts the file in its place. A service goes on deciding while this waits for the disk. */
+  async commit(rest: string | Uint8Array = ""): Promise<void> {
     const descriptor = this.#descriptor as number;
+    await promisify(writeFile)(descriptor, rest).catch((error) => refuseFile(this.file, error));
     try {
-      fsyncSync(descriptor);
+      await promisify(fsync)(descriptor);
       if (this.#mustOverwrite) {
         overwrite(descriptor, await retryWhileLocked(() => openSync(this.#target, "r+")), () => {
           this.#isTargetDamaged = true;
@@ -139,8 +143,7 @@ export async function writeAtomically(
 ): Promise<void> {
   const atomic = new AtomicFile(path, file, model);
   try {
-    atomic.write(content);
-    await atomic.commit();
+    await atomic.commit(content);
   } finally {
     atomic.discard();
   }
