@@ -17,6 +17,7 @@
 // other jobs in its process, and some jobs run more than once.
 
 import { availableParallelism } from "node:os";
+import { setTimeout as sleep } from "node:timers/promises";
 import { gaclCommand } from "../../support/package.js";
 import { LoadError, messageOf } from "../../support/problems.js";
 import type { JobRequest } from "../protocol/batch.js";
@@ -125,6 +126,21 @@ export class Pool {
     if (wasIdle) this.#updateKeepAlive();
     else this.#scheduleDispatch();
     if (wasIdle || this.#queue.length === MIN_BATCH) queueMicrotask(() => this.#dispatch());
+  }
+
+  /**
+   * In a service, lets the processes build a new snapshot's isolates one after another, so that the others go on with
+   * the jobs. Otherwise they would all do it at once, at the snapshot's first job.
+   */
+  async prepareInTurn(snapshot: SandboxSnapshot): Promise<void> {
+    if (!this.#slowJobPolicy?.snapshot) return;
+    for (const worker of [...this.#workers]) {
+      // A job in the process may turn out to be slow, and the load must not wait behind it.
+      for (let tries = 0; tries < 20 && worker.tasks.length > 0; tries++) await sleep(1);
+      if (!this.#workers.has(worker) || !acceptsQuickJobs(worker) || worker.tasks.length > 0) continue;
+      worker.process.prepare(snapshot);
+      while (this.#workers.has(worker) && worker.process.isStarting) await sleep(5);
+    }
   }
 
   /** Frees a snapshot that no job uses any more. */

@@ -155,6 +155,7 @@ export class Loader {
             snapshot: makeSandboxSnapshot(config, groups, names.directory, [...tables.values()]),
           }
         : undefined;
+    await sandbox?.pool.prepareInTurn(sandbox.snapshot);
     // The code is checked while the sandbox process starts.
     const [probed, lostWork] = await Promise.all([
       Promise.all(sandbox ? compiled.map((exit, index) => probeExit(exit, index, sandbox, config)) : []),
