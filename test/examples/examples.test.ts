@@ -1,21 +1,26 @@
-import { readFileSync } from "node:fs";
+import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { built, command, startNode } from "../support/cli.js";
-import { ROOT } from "../support/files.js";
+import { folderWith, ROOT } from "../support/files.js";
 import { list } from "../support/hosts.js";
 import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
 
 reuseSandboxProcesses();
 
-test("the README quotes the example's restriction and results as they are", async () => {
-  const folder = join(ROOT, "examples/workspace");
-  const readme = readFileSync(join(ROOT, "README.md"), "utf8");
-  const { stdout } = await command(folder, ["build", "documents.json", "--format", "text", "--now", "2026-12-21"]);
+test("with the README's exit, npm start prints what the README shows", async () => {
+  const read = (file) => readFileSync(join(ROOT, file), "utf8");
+  const readme = read("README.md");
+  const [, file, exit] = /`(userexits\/\S+)`:\s+```js\n([^`]+)/.exec(readme);
+  const clone = folderWith({ [file]: exit });
+  for (const folder of ["examples/workspace", "userexits"])
+    cpSync(join(ROOT, folder), join(clone, folder), { recursive: true });
+  const args = JSON.parse(read("package.json")).scripts.start.split(" ").slice(2);
+  const { stdout } = await command(clone, args);
   const quoted = readme.match(/^INV-\d+ [^`]+/gm);
   expect(quoted).toHaveLength(2);
-  for (const result of quoted) expect(stdout).toContain(result);
-  expect(readme).toContain(readFileSync(join(folder, "restrictions.csv"), "utf8"));
+  for (const result of quoted) expect(stdout).toContain(`${result}\n`);
+  expect(readme).toContain(read("examples/workspace/restrictions.csv"));
 });
 
 test("the shared library runs its RightsGACL exit, and leaves the others alone", async () => {
