@@ -37,6 +37,11 @@ test("against the stored rights, profiles are resolved to the people whose acces
   );
 });
 
+test("the connector's list for nobody has no entry that could be removed", async () => {
+  const folder = workspaceWith({ "rights.csv": "Grant\nApprovers\n" });
+  expect(await diff(folder, [invoice({ Rights: "\r\n---\r\n" })])).toMatchObject({ changed: 1, removed: [] });
+});
+
 test("against another workspace, a deny entry and a change of membership count too", async () => {
   const live = workspaceWith({ "rights.csv": "Grant\nApprovers\n" }, { denyPrefix: "xDENYx" });
   const users = DIRECTORY.users.map((user) =>

@@ -2,7 +2,7 @@ import { lineAt } from "../../formats/text/text.js";
 import type { BuildTrace } from "../../pipeline/build-trace.js";
 import type { User } from "../../rights/directory/directory.js";
 import { type Access, accessChecker } from "../../rights/list/access.js";
-import { linesOf, nameKey } from "../../rights/list/list.js";
+import { entriesOf, nameKey } from "../../rights/list/list.js";
 import type { BuildSuccess, Revocation } from "../../rights/list/result.js";
 import { findExcludingRow } from "../../rights/restrictions/restrict-list.js";
 import { type NearRule, nearRules } from "../../rights/rules/near-rules.js";
@@ -70,7 +70,7 @@ function accessAfterBuild(user: User, { entries }: BuildSuccess, { snapshot }: B
 
 /** Returns the list that the document had before the build. */
 export function storedList({ input, snapshot }: BuildTrace): string[] {
-  return linesOf(textOf(input && fieldOf(input.document, snapshot.settings.rightsFields.rights)));
+  return entriesOf(textOf(input && fieldOf(input.document, snapshot.settings.rightsFields.rights)));
 }
 
 export function verdictOn(user: User, result: BuildSuccess, trace: BuildTrace): Verdict {

@@ -47,6 +47,11 @@ export function listText(names: readonly string[]): string {
  */
 export const LIST_FOR_NOBODY = "\r\n---\r\n";
 
+/** The entries of a list in text form. */
+export function entriesOf(text: string): string[] {
+  return text === LIST_FOR_NOBODY ? [] : linesOf(text);
+}
+
 /** Keeps the first spelling of each name. */
 export function withoutDuplicates(names: readonly string[]): string[] {
   const seen = new Set<string>();

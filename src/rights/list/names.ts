@@ -1,7 +1,7 @@
 import type { Directory } from "../directory/directory.js";
 import { hashOfKey } from "../directory/string-table.js";
 import { deniedName } from "./deny.js";
-import { LIST_FOR_NOBODY, linesOf, nameKey } from "./list.js";
+import { entriesOf, nameKey } from "./list.js";
 
 /** An entry of a list, as the directory knows it. */
 export interface Name {
@@ -40,8 +40,7 @@ export class Names {
   /** Resolves each entry of a list in text form. */
   resolveLines(text: string): Name[] {
     const names: Name[] = [];
-    if (text === LIST_FOR_NOBODY) return names;
-    for (const line of linesOf(text)) names.push(this.resolve(line));
+    for (const line of entriesOf(text)) names.push(this.resolve(line));
     return names;
   }
 
