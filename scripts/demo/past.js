@@ -8,7 +8,11 @@ import { call, startService, stopService } from "./service.js";
 
 const WORKDAYS = 30;
 const CREDITORS = ["Beispiel Bau GmbH", "Muster Logistik KG", "Probe & Söhne", "Fantasie Software AG"];
-const [OLD_LIMIT, LIMIT] = [">=10000", ">=5000"];
+/** Two cells of a rule as they were six weeks ago, and as the example has them. */
+const EDITS = new Map([
+  [">=10000", ">=5000"],
+  ["projects from 10,000 up", "projects from 5,000 up"],
+]);
 
 const [adminToken, syncToken, clockFile] = [randomUUID(), randomUUID(), resolve("clock")];
 Object.assign(process.env, {
@@ -27,7 +31,7 @@ for (const document of JSON.parse(readFileSync("documents.json", "utf8"))) docum
 /** @param {number} workdaysAgo @param {number} hour In UTC. */
 function setClock(workdaysAgo, hour) {
   const now = new Date();
-  now.setUTCHours(hour, (workdaysAgo * 17 + hour * 7) % 60, (workdaysAgo * 23) % 60, 0);
+  now.setUTCHours(hour, (workdaysAgo * 17 + hour * 7) % 60, (workdaysAgo * 23) % 60, (workdaysAgo * 379) % 1000);
   for (let left = workdaysAgo; left > 0; ) {
     now.setUTCDate(now.getUTCDate() - 1);
     if (now.getUTCDay() % 6 !== 0) left--;
@@ -74,7 +78,7 @@ async function lowerLimit() {
   const { columns, rows, version } = await call("GET", `${url}/console/rules`, undefined);
   await call("PUT", `${url}/console/rules`, adminToken, {
     columns,
-    rows: rows.map((/** @type {string[]} */ row) => row.map((cell) => (cell === OLD_LIMIT ? LIMIT : cell))),
+    rows: rows.map((/** @type {string[]} */ row) => row.map((cell) => EDITS.get(cell) ?? cell)),
     version,
     reason: "Controlling now checks project invoices from 5,000 up",
   });
@@ -100,7 +104,7 @@ const EVENTS = {
   2: () => save("INV-1001", { currentUser: "brandt", fields: { AdditionalRights: "yilmaz" } }),
 };
 
-writeFileSync("rights.csv", readFileSync("rights.csv", "utf8").replace(LIMIT, OLD_LIMIT));
+for (const [old, cell] of EDITS) writeFileSync("rights.csv", readFileSync("rights.csv", "utf8").replace(cell, old));
 writeFileSync(clockFile, "");
 setClock(WORKDAYS, 6);
 await import("./past-clock.js");

@@ -1,15 +1,9 @@
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import axe from "axe-core";
-import { chromium } from "playwright-core";
 import { afterAll, expect, onTestFinished } from "vitest";
+import { launchChromium } from "../../scripts/chromium.js";
 
-const onPath = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) =>
-  process.env.PATH.split(delimiter).map((folder) => join(folder, name)),
-);
-const executablePath = process.env.CHROMIUM ?? onPath.find((path) => existsSync(path));
-if (!executablePath) throw new Error("Install Chromium, or name its program in the variable CHROMIUM.");
-const browser = await chromium.launch({ executablePath });
+const browser = await launchChromium();
 afterAll(() => browser.close());
 
 export const MARKUP = "<img src=x onerror=alert(1)>";

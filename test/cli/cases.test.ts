@@ -23,7 +23,7 @@ const workspace = (cases, config) =>
 
 test("the sample exits pass their cases", async () => {
   const { status, stdout } = await command(join(ROOT, "examples/workspace"), ["test"]);
-  expect([status, stdout.match(/PASS.*failed/)?.[0]]).toEqual([0, "PASS 11 passed, 0 failed"]);
+  expect([status, stdout.match(/PASS.*failed/)?.[0]]).toEqual([0, "PASS 12 passed, 0 failed"]);
 });
 
 test("cases pass in any order and spelling, keep leading zeros, and may expect an error", async () => {
