@@ -20,6 +20,7 @@ import { consoleRoutes } from "./routes/console.js";
 import { directoryRoutes } from "./routes/directory.js";
 import { historyRoutes } from "./routes/history.js";
 import { rulesRoutes } from "./routes/rules.js";
+import { trialRoutes } from "./routes/trial.js";
 import type { Service } from "./service.js";
 
 /** A smaller body is parsed within a few milliseconds. */
@@ -121,6 +122,7 @@ export function createApp(
   historyRoutes(app, service);
   consoleRoutes(app, service);
   attentionRoutes(app, service);
+  trialRoutes(app, service);
   rulesRoutes(app, service);
   return app;
 }

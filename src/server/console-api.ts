@@ -3,11 +3,14 @@
 
 import type { CaseReview } from "../analysis/cases/case-review.js";
 import type { ImpactReport } from "../analysis/diff/impact.js";
+import type { BuildSteps } from "../analysis/explain/steps.js";
 import type { Verdict } from "../analysis/explain/verdict.js";
 import type { GridProblem } from "../editing/rules/edit-rules.js";
 import type { RuleGrid } from "../editing/rules/rule-file.js";
+import type { Access } from "../rights/list/access.js";
 import type { BuildResult } from "../rights/list/result.js";
 import type { DecisionTableKind } from "../rights/rules/decision-table.js";
+import type { ItemTable } from "../sources/documents/items/item-table.js";
 import type { PlainDocument } from "../sources/documents/plain-document.js";
 import type { Problem } from "../support/problems.js";
 import type { ExitStatistics, RecentFailure } from "./monitoring/statistics.js";
@@ -35,6 +38,7 @@ export interface Overview extends Omit<ServiceStatus, "exits"> {
   decisionTables: DecisionTableKind[];
   hasHistory: boolean;
   timeZone: string;
+  itemsField: string | undefined;
   fileTypes: string[];
   /** The document fields that appear in the rules, the restrictions or `fieldTypes`. */
   fields: string[];
@@ -43,12 +47,51 @@ export interface Overview extends Omit<ServiceStatus, "exits"> {
 /** The result of trying a document in the console. */
 export interface Trial {
   result: BuildResult;
-  /** Whether the given user can open the document. Null if the login is not in the directory. */
-  verdict?: (Verdict & { login: string }) | null;
+  steps: BuildSteps | undefined;
+  /** Those of the request's `masked` fields whose values the build would have needed. */
+  neededMasked: string[];
+  /** The user who was asked about. `stored` is their access by the list that the document came with. */
+  person?: { login: string; profiles: readonly string[]; stored: Access | undefined } | "profile" | "unknown";
+  /** Whether that user can open the document after the build. Undefined if the build failed. */
+  verdict?: Verdict | undefined;
+}
+
+/** A document for the form. Without `itemTable`, the form shows the field of the line items as text. */
+export interface TrialDocument extends PlainDocument {
+  itemTable?: ItemTable | undefined;
+}
+
+export interface CaseDocument {
+  name: string;
+  file: string;
+  line: number;
+  /** The day of the case's `now`, or empty. */
+  day: string;
+  hasStandIns: boolean;
+  expectsError: boolean;
+  document: TrialDocument;
+}
+
+export interface CaseDocuments {
+  cases: CaseDocument[];
+  isCut: boolean;
+}
+
+/** A decision, and its document as it was once DOCUMENTS had stored the result. */
+export interface RecordedDocument {
+  at: string;
+  result: BuildResult;
+  masked: string[];
+  document: TrialDocument;
+}
+
+export interface ExitSource {
+  text: string;
+  line: number;
 }
 
 export interface ParsedDocuments {
-  documents: PlainDocument[];
+  documents: TrialDocument[];
   /** One message for each document that could not be read. It starts with the line number. */
   faults: string[];
   /** The file has more documents than were read. */

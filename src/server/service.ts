@@ -36,6 +36,7 @@ export interface Service {
 export const OPEN_ROUTE = { config: { audience: "open" } } as const;
 export const VIEWER_ROUTE = { config: { audience: "viewer" } } as const;
 export const HISTORY_ROUTE = { config: { audience: "history" } } as const;
+export const CASES_ROUTE = { config: { audience: "cases" } } as const;
 export const ADMIN_ROUTE = { config: { audience: "admin" } } as const;
 
 /** Parses an ISO date or time from a request. Without a text, it returns the current time. */

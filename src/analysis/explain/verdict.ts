@@ -1,12 +1,13 @@
 import { lineAt } from "../../formats/text/text.js";
 import type { BuildTrace } from "../../pipeline/build-trace.js";
-import type { User } from "../../rights/directory/directory.js";
+import type { Directory, User } from "../../rights/directory/directory.js";
 import { type Access, accessChecker } from "../../rights/list/access.js";
 import { entriesOf, nameKey } from "../../rights/list/list.js";
 import type { BuildSuccess, Revocation } from "../../rights/list/result.js";
 import { findExcludingRow } from "../../rights/restrictions/restrict-list.js";
 import { type NearRule, nearRules } from "../../rights/rules/near-rules.js";
 import { fieldOf, textOf } from "../../rights/values/document.js";
+import { exitSources } from "./exit-source.js";
 
 /** Why some names may be missing from a list. */
 export interface Omission {
@@ -37,12 +38,7 @@ function findExclusion({ login, profiles }: User, { input }: BuildTrace): Exclus
 }
 
 function findMentions(name: string, { snapshot }: BuildTrace): Omission["mentions"] {
-  const sources = new Map(
-    snapshot.exits.flatMap(({ compiled, group }) =>
-      [...compiled.texts].map(([file, text]) => [group.root + file, text] as const),
-    ),
-  );
-  return [...sources].flatMap(([file, text]) => {
+  return [...exitSources(snapshot)].flatMap(([file, text]) => {
     const offset = Math.max(...['"', "'"].map((mark) => text.indexOf(mark + name + mark)));
     return offset < 0 ? [] : { name, at: `${file}:${lineAt(text, offset)}` };
   });
@@ -68,9 +64,19 @@ function accessAfterBuild(user: User, { entries }: BuildSuccess, { snapshot }: B
   )(user);
 }
 
+export function userByLoginOrAlias(login: string, directory: Directory): User | undefined {
+  return directory.user(login) ?? directory.user(directory.loginOfAlias(login) ?? "");
+}
+
 /** Returns the list that the document had before the build. */
 export function storedList({ input, snapshot }: BuildTrace): string[] {
   return entriesOf(textOf(input && fieldOf(input.document, snapshot.settings.rightsFields.rights)));
+}
+
+/** Whether a user can open a document by its stored list. Undefined if it has none. */
+export function storedAccess(user: User, trace: BuildTrace): Access | undefined {
+  const stored = storedList(trace);
+  return stored.length > 0 ? accessChecker(stored, trace.snapshot.settings)(user) : undefined;
 }
 
 export function verdictOn(user: User, result: BuildSuccess, trace: BuildTrace): Verdict {

@@ -1,3 +1,4 @@
+import { userByLoginOrAlias } from "../../analysis/explain/verdict.js";
 import { buildStream } from "../../pipeline/build-stream.js";
 import { withRepeatedIds } from "../../pipeline/doubts/repeated-ids.js";
 import type { Directory, User } from "../../rights/directory/directory.js";
@@ -12,7 +13,7 @@ import { UsageError } from "../print/problems.js";
 import { asText, paintFor } from "../print/terminal.js";
 
 function findUser(login: string, directory: Directory): User {
-  const user = directory.user(login) ?? directory.user(directory.loginOfAlias(login) ?? "");
+  const user = userByLoginOrAlias(login, directory);
   if (user) return user;
 
   const hint =

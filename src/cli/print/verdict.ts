@@ -1,8 +1,8 @@
-import { type Exclusion, type Omission, storedList, verdictOn } from "../../analysis/explain/verdict.js";
+import { type Exclusion, type Omission, storedAccess, verdictOn } from "../../analysis/explain/verdict.js";
+import { describeObstacle } from "../../analysis/explain/wording.js";
 import type { BuildTrace } from "../../pipeline/build-trace.js";
 import type { User } from "../../rights/directory/directory.js";
 import type { Access } from "../../rights/list/access.js";
-import { accessChecker } from "../../rights/list/access.js";
 import { nameKey } from "../../rights/list/list.js";
 import type { BuildSuccess, Entry } from "../../rights/list/result.js";
 import { describeSource } from "../../rights/list/source-text.js";
@@ -13,7 +13,9 @@ import { revocationText } from "./text.js";
 export function omissionLines({ revoked, nearRules, mentions }: Omission): string[] {
   return [
     ...revoked.map((revocation) => `${revocation.name} was ${revocationText(revocation)}.`),
-    ...nearRules.map(({ at, name, obstacles }) => `${at} could grant ${name}, but ${obstacles.join("; ")}.`),
+    ...nearRules.map(
+      ({ at, name, obstacles }) => `${at} could grant ${name}, but ${obstacles.map(describeObstacle).join("; ")}.`,
+    ),
     ...mentions.map(({ name, at }) => `${at} names ${name}, but did not grant it for this document.`),
   ].map(plain);
 }
@@ -71,15 +73,14 @@ export function verdictReasons(user: User, result: BuildSuccess, trace: BuildTra
  */
 export function verdictLines(user: User, trace: BuildTrace, paint: Paint): string[] {
   const { result, snapshot } = trace;
-  const stored = storedList(trace);
+  const stored = storedAccess(user, trace);
   const lines: string[] = [];
-  if (stored.length > 0) {
-    const access = accessChecker(stored, snapshot.settings)(user);
+  if (stored) {
     const when = ` now, by its stored ${snapshot.settings.rightsFields.rights}${result.ok ? "" : ", which it keeps"}`;
     lines.push(
       "",
-      headLine(access, user, trace, when, paint),
-      ...indented(reasonLines(access, user, trace, []).map(plain)),
+      headLine(stored, user, trace, when, paint),
+      ...indented(reasonLines(stored, user, trace, []).map(plain)),
     );
   }
   if (!result.ok) return lines;
@@ -87,7 +88,7 @@ export function verdictLines(user: User, trace: BuildTrace, paint: Paint): strin
   return [
     ...lines,
     "",
-    headLine(verdict, user, trace, stored.length > 0 ? " after a build" : "", paint),
+    headLine(verdict, user, trace, stored ? " after a build" : "", paint),
     ...indented(verdictReasons(user, result, trace)),
   ];
 }

@@ -1,35 +1,13 @@
 import { useId } from "preact/hooks";
-import type { Overview, PlainDocument } from "../../server/console-api.js";
+import { fieldKey } from "../../rights/list/list.js";
+import { isItemField } from "../../rights/values/document.js";
+import type { Overview } from "../../server/console-api.js";
 import { AddNameForm, RemoveButton } from "../shell/controls.js";
 import { NameInput } from "../shell/name-input.js";
 import { useTexts } from "../shell/texts.js";
-
-/** A document as the form edits it. Inputs hold text, so `numberFields` remembers which fields were numbers. */
-export interface EditedDocument extends Omit<PlainDocument, "forwardTo"> {
-  forwardTo: string;
-  numberFields: string[];
-}
-
-export function toEditedDocument({ forwardTo, ...document }: PlainDocument): EditedDocument {
-  return {
-    ...document,
-    forwardTo: forwardTo.join("|"),
-    numberFields: Object.keys(document.fields).filter((name) => typeof document.fields[name] === "number"),
-  };
-}
-
-export function toPlainDocument({ forwardTo, numberFields, fields, ...head }: EditedDocument): PlainDocument {
-  // A value like 1.234 stays text, because its dot could also be a thousands separator.
-  const isNumber = (name: string, value: unknown) =>
-    numberFields.includes(name) && `${Number(value)}` === value && !/^\d{1,3}\.\d{3}$/.test(`${value}`);
-  return {
-    ...head,
-    forwardTo: forwardTo.split("|").filter((name) => name.trim() !== ""),
-    fields: Object.fromEntries(
-      Object.entries(fields).map(([name, value]) => [name, isNumber(name, value) ? Number(value) : value]),
-    ),
-  };
-}
+import { type EditedDocument, type EditedItems, withItems } from "./edited-document.js";
+import { ItemsEditor, withColumn, withEmptyItem } from "./items-editor.js";
+import { ValueInput } from "./value-input.js";
 
 function Field({
   name,
@@ -43,24 +21,10 @@ function Field({
   onRemove(): void;
 }) {
   const id = useId();
-  const text = [value]
-    .flat()
-    .map((line) => line ?? "")
-    .join("\n");
   return (
     <div class="field">
       <label for={id}>{name}</label>
-      {typeof value === "boolean" ? (
-        <input id={id} type="checkbox" checked={value} onChange={(event) => onValue(event.currentTarget.checked)} />
-      ) : (
-        <textarea
-          id={id}
-          rows={Math.min(text.split("\n").length, 6)}
-          spellcheck={false}
-          value={text}
-          onInput={(event) => onValue(event.currentTarget.value)}
-        />
-      )}
+      <ValueInput id={id} value={value} onValue={onValue} />
       <RemoveButton what={name} onClick={onRemove} />
     </div>
   );
@@ -80,9 +44,17 @@ export function DocumentForm({
   const change = (part: Partial<EditedDocument>) => onChange({ ...document, ...part });
   const setField = (name: string, value: unknown) => change({ fields: { ...document.fields, [name]: value } });
   const stored = Object.values(overview.rightsFields).map((name) => name.toLowerCase());
+  const { itemsField } = overview;
+  const items = itemsField === undefined ? undefined : document.items;
+  const isInTable = (name: string) => items !== undefined && fieldKey(name) === fieldKey(itemsField ?? "");
+  const setItems = (next: EditedItems) => onChange(withItems(document, itemsField as string, next));
+  const addField = (name: string) => {
+    if (items && isItemField(name)) setItems(withColumn(items.rows.length > 0 ? items : withEmptyItem(items), name));
+    else if (!isInTable(name) && !Object.hasOwn(document.fields, name)) setField(name, "");
+  };
   const fields = (areStored: boolean) =>
     Object.entries(document.fields)
-      .filter(([name]) => stored.includes(name.toLowerCase()) === areStored)
+      .filter(([name]) => !isInTable(name) && stored.includes(name.toLowerCase()) === areStored)
       .map(([name, value]) => (
         <Field
           key={name}
@@ -104,7 +76,7 @@ export function DocumentForm({
         <label>
           {t.fileType}
           <select value={document.fileType} onChange={(event) => change({ fileType: event.currentTarget.value })}>
-            {overview.fileTypes.map((fileType) => (
+            {[...new Set([...overview.fileTypes, document.fileType])].map((fileType) => (
               <option key={fileType}>{fileType}</option>
             ))}
           </select>
@@ -123,7 +95,8 @@ export function DocumentForm({
       </div>
       <h3>{t.fields}</h3>
       {fields(false)}
-      <AddNameForm label={t.newField} onAdd={(name) => Object.hasOwn(document.fields, name) || setField(name, "")} />
+      <AddNameForm label={t.newField} onAdd={addField} />
+      {items && <ItemsEditor items={items} onChange={setItems} />}
       {fields(true).length > 0 && (
         <details>
           <summary>{t.storedRights}</summary>

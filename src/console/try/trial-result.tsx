@@ -1,21 +1,42 @@
-import type { Exclusion } from "../../analysis/explain/verdict.js";
+import type { ComponentChildren } from "preact";
 import type { BuildResult, BuildSuccess, Revocation, Source } from "../../rights/list/result.js";
-import type { Trial } from "../../server/console-api.js";
 import { FileLocation, Notice } from "../shell/controls.js";
 import { useTexts } from "../shell/texts.js";
 
-function Reason({ lead, at, reason }: { lead: string } & Pick<Revocation, "at" | "reason">) {
+export function Reason({
+  lead,
+  at,
+  reason,
+  children,
+}: { lead: string; children?: ComponentChildren } & Pick<Revocation, "at" | "reason">) {
   return (
     <div>
       {lead} <code>{at}</code> {reason && <span class="soft">{reason}</span>}
+      {children}
     </div>
   );
 }
 
-function RevocationLine({ revocation, prefix = "" }: { revocation: Revocation; prefix?: string }) {
+/** A restriction is named by its line, and an exit only by its file. */
+export function isByRestriction({ at }: Revocation): boolean {
+  return /:\d+$/.test(at);
+}
+
+export function RevocationLine({
+  revocation,
+  prefix = "",
+  children,
+}: {
+  revocation: Revocation;
+  prefix?: string;
+  children?: ComponentChildren;
+}) {
   const t = useTexts();
-  // A restriction is named by its line, and an exit only by its file.
-  return <Reason lead={prefix + (/:\d+$/.test(revocation.at) ? t.restrictedBy : t.revokedBy)} {...revocation} />;
+  return (
+    <Reason lead={prefix + (isByRestriction(revocation) ? t.restrictedBy : t.revokedBy)} {...revocation}>
+      {children}
+    </Reason>
+  );
 }
 
 export function SourceLine({ source }: { source: Source }) {
@@ -107,41 +128,5 @@ export function ResultView({ result }: { result: BuildResult }) {
         </>
       )}
     </>
-  );
-}
-
-function ExclusionView({ at, comment, only, never }: Exclusion) {
-  const t = useTexts();
-  const allowed = only.length === 0 ? t.exclusions.nobody : t.exclusions.only(only.join(", "));
-  return (
-    <>
-      <Reason lead={t.restriction} at={at} reason={comment} />
-      <div>
-        {never === undefined ? allowed : t.exclusions.never(never)} {t.exclusions.isFinal}
-      </div>
-    </>
-  );
-}
-
-export function VerdictView({ verdict }: Required<Pick<Trial, "verdict">>) {
-  const t = useTexts();
-  if (!verdict) return <p class="soft">{t.noSuchUser}</p>;
-  const { login, allowed, why, via, revoked, nearRules, restriction } = verdict;
-  return (
-    <Notice tone={allowed ? "good" : "bad"}>
-      <strong>{allowed ? t.can(login) : t.cannot(login)}</strong>
-      <div>
-        {t.verdicts[why]} {via.join(", ")}
-      </div>
-      {!allowed &&
-        revoked.map((revocation) => (
-          <RevocationLine key={revocation.name} revocation={revocation} prefix={`${revocation.name}: `} />
-        ))}
-      {restriction && <ExclusionView {...restriction} />}
-      {!allowed &&
-        nearRules.map(({ at, name, obstacles }) => (
-          <Reason key={at} lead={`${t.nearly}: ${name},`} at={at} reason={obstacles.join("; ")} />
-        ))}
-    </Notice>
   );
 }

@@ -1,143 +1,162 @@
-import { useEffect, useState } from "preact/hooks";
-import type { Overview, ParsedDocuments, PlainDocument, Trial } from "../../server/console-api.js";
-import { api, toUpload, type Upload, useRequest } from "../shell/api.js";
-import { FileButton, Notice } from "../shell/controls.js";
+import { useEffect, useId, useState } from "preact/hooks";
+import { nameKey } from "../../rights/list/list.js";
+import type { CaseDocument, Overview, RecordedDocument, Trial, TrialDocument } from "../../server/console-api.js";
+import { isTokenRefused } from "../shell/admin-token.js";
+import { api, useRequest } from "../shell/api.js";
+import { Notice } from "../shell/controls.js";
+import { TimeZoneContext } from "../shell/history/clock.js";
 import { NameInput } from "../shell/name-input.js";
 import { useTexts } from "../shell/texts.js";
-import { PASTED, useUploads } from "../shell/uploads.js";
-import { DocumentForm, toEditedDocument, toPlainDocument } from "./document-form.js";
-import { ResultView, VerdictView } from "./trial-result.js";
+import { CasePicker } from "./case-picker.js";
+import { DocumentForm } from "./document-form.js";
+import { DocumentPicker } from "./document-picker.js";
+import {
+  blankDocument,
+  type EditedDocument,
+  toEditedDocument,
+  toPlainDocument,
+  withFields,
+} from "./edited-document.js";
+import { linkedDecision, RecordedLoader, RecordedNote } from "./recorded.js";
+import { StepsView } from "./steps-view.js";
+import { ResultView } from "./trial-result.js";
+import { VerdictView } from "./verdict-view.js";
 
-function blankDocument({ fileTypes, fields }: Overview): PlainDocument {
-  return {
-    id: "TEST-1",
-    fileType: fileTypes[0] ?? "",
-    owner: "",
-    currentUser: "",
-    forwardTo: [],
-    fields: Object.fromEntries(fields.map((name) => [name, ""])),
-  };
+/** Where the document in the form came from. */
+interface Origin {
+  /** The document before any edit. */
+  opened: EditedDocument;
+  isBlank?: boolean;
+  testCase?: CaseDocument;
+  recorded?: RecordedDocument;
 }
 
-/** Lets the user paste or upload documents, and pick one. The service parses pasted text like a file. */
-function DocumentPicker({ onPick }: { onPick(document: PlainDocument): void }) {
+function Steps({ trial: { steps, person, result } }: { trial: Trial }) {
   const t = useTexts();
-  const [input, setInput] = useState<string | Upload>("");
-  const uploads = useUploads();
-  const { value: parsed, error } = useRequest(
-    async (signal) => {
-      if (typeof input === "string") uploads.remove(PASTED);
-      if (typeof input === "string" && input.trim() === "") return undefined;
-      const upload = typeof input === "string" ? await toUpload(new Blob([input]), PASTED) : input;
-      const answer = await api<ParsedDocuments>("documents", upload, { signal });
-      if (answer.documents.length > 0) uploads.add(upload);
-      return answer;
-    },
-    [input],
-    150,
-  );
-  const pick = (index: number) => {
-    const document = parsed?.documents[index];
-    if (document) onPick(document);
-  };
-  useEffect(() => pick(0), [parsed]);
-  const errors = [
-    ...(error ? [error.message] : []),
-    ...(parsed?.faults.slice(0, 3).map((fault) => `${t.line} ${fault}`) ?? []),
-  ];
+  const [isOpen, setOpen] = useState(false);
+  const ownKeys = typeof person === "object" ? [person.login, ...person.profiles].map(nameKey) : [];
+  const needsExplaining = ownKeys.length > 0 || !result.ok;
+  useEffect(() => setOpen((wasOpen) => wasOpen || needsExplaining), [needsExplaining]);
+  if (!steps) return null;
   return (
-    <div class="source">
-      <div class="bar">
-        <textarea
-          rows={1}
-          spellcheck={false}
-          aria-label={t.paste}
-          placeholder={t.paste}
-          value={typeof input === "string" ? input : ""}
-          onInput={(event) => setInput(event.currentTarget.value)}
-        />
-        <FileButton label={t.upload} onUpload={setInput} />
-      </div>
-      {parsed && parsed.documents.length > 1 && (
-        <label>
-          {t.pick} {parsed.isCut && `(${t.firstOnly})`}
-          <select key={input} onChange={(event) => pick(event.currentTarget.selectedIndex)}>
-            {parsed.documents.map(({ id }, index) => (
-              <option key={index}>{id}</option>
-            ))}
-          </select>
-        </label>
-      )}
-      {errors.map((message) => (
-        <Notice key={message} tone="bad">
-          {message}
-        </Notice>
-      ))}
-    </div>
+    <section class="card">
+      <details open={isOpen} onToggle={(event) => setOpen(event.currentTarget.open)}>
+        <summary>
+          <h2>{t.trial.stepByStep}</h2>
+        </summary>
+        {isOpen && <StepsView steps={steps} ownKeys={ownKeys} revision={result.revision} />}
+      </details>
+    </section>
   );
 }
 
 export function TryView({ overview }: { overview: Overview }) {
   const t = useTexts();
-  const [document, setDocument] = useState(() => toEditedDocument(blankDocument(overview)));
+  const loginId = useId();
+  const [origin, setOrigin] = useState<Origin>(() => ({
+    opened: toEditedDocument(blankDocument(overview), overview),
+    isBlank: true,
+  }));
+  const [document, setDocument] = useState(origin.opened);
   const [user, setUser] = useState("");
   const [now, setNow] = useState("");
-  const {
-    value: trial,
-    error,
-    isPending,
-  } = useRequest(
-    (signal) => api<Trial>("try", { document: toPlainDocument(document), user, now }, { signal }),
+  // The link whose document has not arrived yet.
+  const [link, setLink] = useState(linkedDecision);
+  useEffect(() => addEventListener("hashchange", () => setLink(linkedDecision())), []);
+  const { recorded, opened } = origin;
+  useEffect(() => void (recorded && window.document.getElementById(loginId)?.focus()), [recorded]);
+
+  const open = (picked: TrialDocument, from: Omit<Origin, "opened"> = {}) => {
+    const edited = toEditedDocument(picked, overview);
+    setOrigin({ ...from, opened: edited });
+    setDocument(edited);
+    // A date that came with a case must not stay for the next document.
+    if (from.testCase || from.recorded || now === origin.testCase?.day) setNow(from.testCase?.day ?? "");
+    if (!from.recorded && linkedDecision()) history.replaceState(null, "", "#try");
+    setLink(undefined);
+  };
+  const openCase = (testCase: CaseDocument) => open(testCase.document, { testCase });
+  const isUnchanged = (field: string) => document.fields[field] === opened.fields[field];
+
+  const { value, error, isPending } = useRequest(
+    async (signal) => {
+      const body = { document: toPlainDocument(document), user, now, masked: recorded?.masked.filter(isUnchanged) };
+      const trial = await api<Trial>("try", body, { signal });
+      return { trial, opened, isEdited: document !== opened || now !== "" };
+    },
     [document, user, now, overview.revision],
     120,
   );
+  // The build of the previous document must not be compared with this one's recorded list.
+  const trial = value?.opened === opened ? value.trial : undefined;
   const newRights = trial?.result.ok ? trial.result.fields : undefined;
+  const hasRecordedList = recorded?.result.ok === true && isUnchanged(overview.rightsFields.rights);
   // Stores the new rights in the trial document, as DOCUMENTS would, so that the next workflow step can be tried.
-  const goToNextStep = () => {
-    const names = Object.keys(newRights ?? {}).map((name) => name.toLowerCase());
-    const others = Object.entries(document.fields).filter(([name]) => !names.includes(name.toLowerCase()));
-    setDocument({ ...document, forwardTo: "", fields: { ...Object.fromEntries(others), ...newRights } });
-  };
+  const goToNextStep = () => setDocument(withFields({ ...document, forwardTo: "" }, newRights ?? {}));
   return (
-    <div class="columns">
-      <section class="card">
-        <h2>{t.document}</h2>
-        <DocumentPicker onPick={(picked) => setDocument(toEditedDocument(picked))} />
-        <DocumentForm document={document} onChange={setDocument} overview={overview} />
-      </section>
-      <div class="stack">
-        <section class="card" aria-busy={isPending}>
-          <div class="bar">
-            <h2>{t.list}</h2>
-            <label class="inline">
-              {t.asOf}
-              <input type="date" value={now} onChange={(event) => setNow(event.currentTarget.value)} />
-            </label>
-            <button
-              type="button"
-              title={t.nextStepHint}
-              disabled={!newRights}
-              onClick={() => isPending || goToNextStep()}
-            >
-              {t.nextStep}
-            </button>
+    <TimeZoneContext.Provider value={overview.timeZone}>
+      {link && (
+        <div class="card gate">
+          <RecordedLoader
+            decision={link.decision}
+            onLoad={(loaded) => {
+              open(loaded.document, { recorded: loaded });
+              if (link.login) setUser(link.login);
+            }}
+          />
+        </div>
+      )}
+      <div hidden={link !== undefined}>
+        <div class="columns">
+          <section class="card">
+            <h2>{t.document}</h2>
+            <div class="source">
+              <CasePicker
+                picked={origin.testCase}
+                onPick={openCase}
+                onLoad={(first) => origin.isBlank && document === opened && !link && openCase(first)}
+              />
+              <DocumentPicker onPick={open} />
+            </div>
+            <DocumentForm document={document} onChange={setDocument} overview={overview} />
+          </section>
+          <div class="stack">
+            <section class="card" aria-busy={isPending}>
+              <div class="bar">
+                <h2>{t.list}</h2>
+                <label class="inline">
+                  {t.asOf}
+                  <input type="date" value={now} onChange={(event) => setNow(event.currentTarget.value)} />
+                </label>
+                <button
+                  type="button"
+                  title={t.nextStepHint}
+                  disabled={!newRights}
+                  onClick={() => isPending || goToNextStep()}
+                >
+                  {t.nextStep}
+                </button>
+              </div>
+              {error && <Notice tone="bad">{isTokenRefused(error) ? t.trial.mayNotBuild : error.message}</Notice>}
+              {recorded && <RecordedNote recorded={recorded} trial={trial} isEdited={value?.isEdited === true} />}
+              {trial && <ResultView result={trial.result} />}
+            </section>
+            <section class="card">
+              <div class="bar">
+                <h2>{t.canOpen}</h2>
+                <NameInput
+                  value={user}
+                  onValue={setUser}
+                  usersOnly
+                  attributes={{ id: loginId, "aria-label": t.login, placeholder: t.login }}
+                />
+              </div>
+              {trial && <VerdictView trial={trial} isRecorded={hasRecordedList} />}
+            </section>
+            {trial && <Steps trial={trial} />}
           </div>
-          {error && <Notice tone="bad">{error.message}</Notice>}
-          {trial && <ResultView result={trial.result} />}
-        </section>
-        <section class="card">
-          <div class="bar">
-            <h2>{t.canOpen}</h2>
-            <NameInput
-              value={user}
-              onValue={setUser}
-              usersOnly
-              attributes={{ "aria-label": t.login, placeholder: t.login }}
-            />
-          </div>
-          {trial?.verdict !== undefined && <VerdictView verdict={trial.verdict} />}
-        </section>
+        </div>
       </div>
-    </div>
+    </TimeZoneContext.Provider>
   );
 }

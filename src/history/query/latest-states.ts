@@ -23,7 +23,7 @@ export function toDocumentRecord({ document, fault, adopts }: DecisionState): Do
 }
 
 /** Returns the document as it is after DOCUMENTS has stored the result: with the new lists, and no pending forward. */
-function withResultStored(state: DecisionState): DocumentRecord {
+export function withResultStored(state: DecisionState): DocumentRecord {
   const { document, result } = state;
   if (!result.ok || !isRecord(document)) return toDocumentRecord(state);
   const rightsKeys = Object.keys(result.fields).map(fieldKey);

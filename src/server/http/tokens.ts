@@ -21,13 +21,15 @@ type Role = "user" | "sync" | "auditor" | "admin";
 
 /**
  * The roles that may use each kind of route. `viewer` is for what the console needs to show any of its views. A route
- * that admits `user` needs no token while GACL_TOKEN is not set.
+ * that admits `user` needs no token while GACL_TOKEN is not set. Nor do the cases, but once it is set they are kept
+ * from its holders, because a case may be a copy of a real document.
  */
 const ROLES_BY_AUDIENCE = {
   user: ["user", "admin"],
   viewer: ["user", "auditor", "admin"],
   sync: ["sync", "admin"],
   history: ["auditor", "admin"],
+  cases: ["admin"],
   admin: ["admin"],
 } satisfies Record<string, Role[]>;
 
@@ -39,12 +41,14 @@ const TOKEN_VARIABLES = {
   viewer: "GACL_TOKEN",
   sync: "GACL_SYNC_TOKEN",
   history: "GACL_ADMIN_TOKEN or a token of GACL_AUDIT_TOKENS",
+  cases: "GACL_ADMIN_TOKEN",
   admin: "GACL_ADMIN_TOKEN",
 };
 
 const WITHOUT_ACCOUNT: Partial<Record<Audience, string>> = {
   sync: "The directory cannot be changed here",
   history: "The history cannot be read here",
+  cases: "The cases cannot be read here",
   admin: "Rules cannot be changed here",
 };
 
@@ -103,7 +107,7 @@ export function createAuthorizer(
     if (token === undefined) refuseForeignRequest(headers, audience);
     if (audience === "open") return "";
     const roles: Role[] = ROLES_BY_AUDIENCE[audience];
-    if (token === undefined && roles.includes("user")) return "";
+    if (token === undefined && (roles.includes("user") || audience === "cases")) return "";
     const sentHash = sha256(/^Bearer +(.*)$/i.exec(headers.authorization ?? "")?.[1] ?? "");
     const account = accounts.find(({ hash }) => timingSafeEqual(sentHash, hash));
     if (account && roles.includes(account.role)) return account.name;

@@ -2,19 +2,14 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { FastifyInstance } from "fastify";
 import * as z from "zod/mini";
-import { withMissingFields } from "../../analysis/explain/missing-fields.js";
-import { verdictOn } from "../../analysis/explain/verdict.js";
 import { nameKey } from "../../rights/list/list.js";
-import { Refusal } from "../../rights/list/result.js";
 import { fieldOfColumn } from "../../rights/rules/decision-table.js";
-import { toPlainDocument } from "../../sources/documents/plain-document.js";
 import { packageRoot } from "../../support/package.js";
 import { isError } from "../../support/problems.js";
-import type { Overview, ParsedDocuments, Suggestion, Trial } from "../console-api.js";
+import type { Overview, Suggestion } from "../console-api.js";
 import { parseInput } from "../http/http-error.js";
 import { statusOf } from "../monitoring/status.js";
-import { OPEN_ROUTE, parseRequestTime, type Service, VIEWER_ROUTE, withQueueRoom } from "../service.js";
-import { readUploads, uploadSchema } from "./uploads.js";
+import { OPEN_ROUTE, type Service, VIEWER_ROUTE } from "../service.js";
 
 const STATIC_FILES = {
   "/": ["index.html", "text/html"],
@@ -24,10 +19,7 @@ const STATIC_FILES = {
 };
 const CONTENT_SECURITY_POLICY =
   "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
-const MAX_PARSED_DOCUMENTS = 200;
 const MAX_SUGGESTIONS = 12;
-
-const trialSchema = z.object({ document: z.unknown(), user: z.optional(z.string()), now: z.optional(z.string()) });
 
 function overviewOf(service: Service): Overview {
   const { workspace, statistics } = service;
@@ -47,6 +39,7 @@ function overviewOf(service: Service): Overview {
     fileTypes: settings.fileTypes,
     decisionTables: (["rules", "restrictions"] as const).filter((kind) => settings[kind] !== null),
     hasHistory: service.history !== undefined,
+    itemsField: settings.itemsField,
     timeZone: settings.calendar.timeZone,
     fields: [
       ...new Set([
@@ -59,10 +52,7 @@ function overviewOf(service: Service): Overview {
   };
 }
 
-/**
- * Serves the console's page, and the routes of its "Try a document" and "Exits" views. A trial is not a decision, so it
- * is not logged.
- */
+/** Serves the console's page, and the routes that all its views use. */
 export function consoleRoutes(app: FastifyInstance, service: Service): void {
   const { workspace } = service;
   for (const [url, [file = "", type = ""]] of Object.entries(STATIC_FILES)) {
@@ -85,35 +75,5 @@ export function consoleRoutes(app: FastifyInstance, service: Service): void {
     return (["profile", "user"] as const).flatMap((kind) =>
       directory.namesStartingWith(kind, start, MAX_SUGGESTIONS).map((name) => ({ name, kind })),
     );
-  });
-
-  app.post("/console/try", async (request): Promise<Trial> => {
-    const { document, user: login, now } = parseInput(trialSchema, request.body);
-    const trace = await withQueueRoom(service, request, 1, () =>
-      workspace.build({ value: document }, parseRequestTime(now || undefined, workspace)),
-    );
-    const result = withMissingFields(trace);
-    if (!result.ok || !login?.trim()) return { result };
-    const user = trace.snapshot.names.directory.user(login);
-    return { result, verdict: user ? { ...verdictOn(user, result, trace), login: user.login } : null };
-  });
-
-  app.post("/console/documents", async (request): Promise<ParsedDocuments> => {
-    const { checker, settings } = workspace.snapshot;
-    const parsed: ParsedDocuments = { documents: [], faults: [], isCut: false };
-    for await (const records of readUploads([parseInput(uploadSchema, request.body)], service)) {
-      for (const record of records) {
-        const { value, fault, line, notationOf } = record;
-        if (parsed.documents.length + parsed.faults.length >= MAX_PARSED_DOCUMENTS) return { ...parsed, isCut: true };
-        try {
-          if (fault !== undefined) throw new Refusal("invalid_document", fault);
-          parsed.documents.push(toPlainDocument(record, checker.check(value, notationOf), settings));
-        } catch (error) {
-          if (!(error instanceof Refusal)) throw error;
-          parsed.faults.push(`${line}: ${error.message}`);
-        }
-      }
-    }
-    return parsed;
   });
 }

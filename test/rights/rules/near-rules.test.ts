@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { describeObstacle } from "../../../src/analysis/explain/wording.js";
 import { nearRules } from "../../../src/rights/rules/near-rules.js";
 import { tableOf } from "../../support/parts.js";
 
@@ -7,7 +8,7 @@ async function near(rows, fields, wanted) {
   return nearRules(rules, documentOf(fields), "2026-12-21", wanted, new Map()).map(({ at, name, obstacles }) => [
     at,
     name,
-    ...obstacles,
+    ...obstacles.map(describeObstacle),
   ]);
 }
 

@@ -1,0 +1,64 @@
+import { useEffect, useState } from "preact/hooks";
+import type { CaseDocument, CaseDocuments } from "../../server/console-api.js";
+import { AdminTokenForm, isTokenRefused, useAdminToken } from "../shell/admin-token.js";
+import { api, useRequest } from "../shell/api.js";
+import { useTexts } from "../shell/texts.js";
+
+interface Props {
+  picked: CaseDocument | undefined;
+  onPick(picked: CaseDocument): void;
+  /** Is called when the cases have arrived, with the one that makes the best start. */
+  onLoad(first: CaseDocument): void;
+}
+
+export function CasePicker({ picked, onPick, onLoad }: Props) {
+  const t = useTexts();
+  const [token] = useAdminToken();
+  const [asksForToken, setAsksForToken] = useState(false);
+  const { value, error } = useRequest(
+    (signal) => api<CaseDocuments>("cases", undefined, { token, signal }),
+    [token],
+    0,
+  );
+  const cases = value?.cases ?? [];
+  useEffect(() => {
+    const first = cases.find(({ hasStandIns, expectsError }) => !hasStandIns && !expectsError) ?? cases[0];
+    if (first) onLoad(first);
+  }, [value]);
+  if (isTokenRefused(error))
+    return asksForToken ? (
+      <AdminTokenForm isRefused={token !== ""} />
+    ) : (
+      <div>
+        <button type="button" class="link" onClick={() => setAsksForToken(true)}>
+          {t.trial.showCases}
+        </button>
+      </div>
+    );
+  if (cases.length === 0) return null;
+  const index = cases.findIndex(({ file, line }) => file === picked?.file && line === picked.line);
+  return (
+    <>
+      <label>
+        {t.trial.fromCases} {value?.isCut && `(${t.firstOnly})`}
+        <select value={index} onChange={(event) => onPick(cases[Number(event.currentTarget.value)] as CaseDocument)}>
+          {index < 0 && (
+            <option value={-1} disabled>
+              {t.trial.chooseCase}
+            </option>
+          )}
+          {[...Map.groupBy(cases.entries(), ([, { file }]) => file)].map(([file, group]) => (
+            <optgroup key={file} label={file.replace(/^.*?tests\//, "")}>
+              {group.map(([position, { name }]) => (
+                <option key={position} value={position}>
+                  {name}
+                </option>
+              ))}
+            </optgroup>
+          ))}
+        </select>
+      </label>
+      {picked?.hasStandIns && <p class="soft">{t.trial.hasStandIns}</p>}
+    </>
+  );
+}
