@@ -154,7 +154,15 @@ function Console() {
             </div>
             {TABLES.map((kind) => (
               <div key={kind} hidden={view !== kind}>
-                {seenViews.has(kind) && <RulesView kind={kind} revision={overview.revision} offered={offered[kind]} />}
+                {seenViews.has(kind) && (
+                  <RulesView
+                    kind={kind}
+                    revision={overview.revision}
+                    hasHistory={overview.hasHistory}
+                    isShown={view === kind}
+                    offered={offered[kind]}
+                  />
+                )}
               </div>
             ))}
             {(view === "access" || view === "changes") && (

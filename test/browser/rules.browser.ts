@@ -113,6 +113,9 @@ test("of 10,000 rows few are in the page, and each can be reached", async () => 
   ]).toEqual([false, 96]);
   await page.getByRole("button", { name: "Line 9001" }).click();
   await expect.poll(() => page.evaluate(() => document.activeElement.value)).toBe("ghost");
+  await expect
+    .poll(() => page.getByRole("region", { name: "The whole cell" }).innerText())
+    .toBe("Grant, Line 9001: ghost");
   await page.locator(".grid").evaluate((grid) => grid.scrollTo(0, grid.scrollHeight));
   expect(await page.getByLabel("Key, Line 10001").inputValue()).toBe("K10000");
   await page.getByLabel("Filter").fill("k4711");

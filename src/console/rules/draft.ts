@@ -51,6 +51,17 @@ export function savedCell({ base, origins }: Draft, row: number, column: string)
   return base.rows[origins[row] ?? NEW_ROW]?.[base.columns.indexOf(column)] ?? "";
 }
 
+/** Returns a row's line in the saved file, or undefined if the row is new or any of its cells is edited. */
+export function uneditedLine(draft: Draft, row: number): number | undefined {
+  const { base, grid, origins } = draft;
+  const origin = origins[row] ?? NEW_ROW;
+  const isSaved = (column: string) =>
+    savedCell(draft, row, column) === (grid.rows[row]?.[grid.columns.indexOf(column)] ?? "");
+  return origin !== NEW_ROW && grid.columns.every(isSaved) && base.columns.every(isSaved)
+    ? base.lines[origin + 1]
+    : undefined;
+}
+
 /**
  * Returns the number shown for a row. It is the line in the file, because results name a rule by its line. Rows beyond
  * the end of the saved file continue the count.

@@ -1,7 +1,18 @@
 import { useMemo } from "preact/hooks";
 import { readNumber } from "../../rights/values/number.js";
 import { useTexts } from "../shell/texts.js";
-import type { Draft } from "./draft.js";
+import { type Draft, uneditedLine } from "./draft.js";
+
+/** Stands for the column of the counts in a `Sort`. No column of a file has this name. */
+export const COUNT_COLUMN = "";
+
+/** The number of recorded documents to which each row applies, by the row's line in the saved file. */
+export type CountsByLine = Readonly<Record<number, number>>;
+
+export function countOf(draft: Draft, row: number, counts: CountsByLine | undefined): number | undefined {
+  const line = uneditedLine(draft, row);
+  return line === undefined ? undefined : counts?.[line];
+}
 
 export interface Sort {
   column: string;
@@ -40,7 +51,14 @@ function rowComparator(
  * Returns the indexes of the rows to show, filtered and sorted. The result is cached by `origins` and not by `grid`, so
  * that no row disappears or moves while the user types in it.
  */
-export function useRowOrder({ grid, origins }: Draft, filter: string, sort: Sort | undefined): number[] {
+export function useRowOrder(
+  draft: Draft,
+  filter: string,
+  sort: Sort | undefined,
+  counts: CountsByLine | undefined,
+): number[] {
+  const { grid, origins } = draft;
+  const sortedCounts = sort?.column === COUNT_COLUMN ? counts : undefined;
   const { locale } = useTexts();
   const column = sort ? grid.columns.indexOf(sort.column) : -1;
   return useMemo(() => {
@@ -48,8 +66,10 @@ export function useRowOrder({ grid, origins }: Draft, filter: string, sort: Sort
     const shown = grid.rows.flatMap((cells, row) =>
       wanted === "" || cells.some((cell) => cell.toLowerCase().includes(wanted)) ? row : [],
     );
-    if (!sort || column < 0) return shown;
-    const cells = grid.rows.map((row) => row[column] ?? "");
+    if (!sort || (column < 0 && !sortedCounts)) return shown;
+    const cells = grid.rows.map(
+      (texts, row) => `${(sortedCounts ? countOf(draft, row, sortedCounts) : texts[column]) ?? ""}`,
+    );
     return shown.sort(rowComparator(cells, sort, locale));
-  }, [origins, filter, sort, column, locale]);
+  }, [origins, filter, sort, column, sortedCounts, locale]);
 }

@@ -4,10 +4,11 @@ import type { GridProblem } from "../../server/console-api.js";
 import { RemoveButton } from "../shell/controls.js";
 import { NameInput } from "../shell/name-input.js";
 import { useTexts } from "../shell/texts.js";
+import { CellText } from "./cell-text.js";
 import { columnOfProblem } from "./columns.js";
 import { type Draft, type Edit, savedCell } from "./draft.js";
 import { useEditedTable } from "./edited-table.js";
-import { nextSort, type Sort } from "./row-order.js";
+import { COUNT_COLUMN, type CountsByLine, countOf, nextSort, type Sort } from "./row-order.js";
 
 /** Must match the height of a row in the style sheet. */
 const ROW_PX = 33;
@@ -28,6 +29,8 @@ interface Props {
   shown: readonly number[];
   /** Returns the line number that is shown for a row. */
   numberOf(row: number): number;
+  /** Undefined if the table has no column for the counts. */
+  counts: CountsByLine | undefined;
   problems: readonly GridProblem[];
   target: FocusTarget | undefined;
   onTarget(target: FocusTarget): void;
@@ -53,7 +56,18 @@ function worstSeverity(problems: readonly GridProblem[]): GridProblem["severity"
  * The editable table. Only the rows near the visible area are rendered, and two empty rows take up the height of the
  * others, so a long table is as fast as a short one.
  */
-export function RuleTable({ draft, sort, onSort, shown, numberOf, problems, target, onTarget, onChange }: Props) {
+export function RuleTable({
+  draft,
+  sort,
+  onSort,
+  shown,
+  numberOf,
+  counts,
+  problems,
+  target,
+  onTarget,
+  onChange,
+}: Props) {
   const t = useTexts();
   const { nameColumns } = useEditedTable();
   const frame = useRef<HTMLDivElement>(null);
@@ -142,7 +156,7 @@ export function RuleTable({ draft, sort, onSort, shown, numberOf, problems, targ
     const { label, value, editedHint } = describeCell(selected.row, selected.column, name);
     return (
       <>
-        <span class="soft">{label}:</span> {value || <i>{t.editor.empty}</i>}
+        <span class="soft">{label}:</span> <CellText cell={value} />
         {editedHint && <div class="soft">{editedHint}</div>}
       </>
     );
@@ -185,6 +199,18 @@ export function RuleTable({ draft, sort, onSort, shown, numberOf, problems, targ
     );
   };
 
+  const renderCount = (count: number | undefined) => (
+    <td class="count figure">
+      {count === 0 ? (
+        <span class="tag note" title={t.counts.neverHint}>
+          {t.counts.never}
+        </span>
+      ) : (
+        count?.toLocaleString(t.locale)
+      )}
+    </td>
+  );
+
   // The table needs one column of names.
   const isRemovable = (column: number) => columns[column] !== pinnedColumn && rows.every((row) => row[column] === "");
   const headerProblems = (name: string) => problems.filter(({ row, column }) => row === undefined && column === name);
@@ -193,11 +219,23 @@ export function RuleTable({ draft, sort, onSort, shown, numberOf, problems, targ
       <div class="grid" ref={frame} onScroll={(event) => setScrollTop(event.currentTarget.scrollTop)}>
         <table
           aria-rowcount={shown.length + 1}
-          style={{ minWidth: `${widths.reduce((sum, width) => sum + width, 12) * 0.8}ch` }}
+          style={{ minWidth: `${widths.reduce((sum, width) => sum + width, counts ? 27 : 12) * 0.8}ch` }}
         >
           <thead>
             <tr>
               <th class="number">{t.row}</th>
+              {counts && (
+                <th class="count" aria-sort={sort?.column === COUNT_COLUMN ? sort.direction : undefined}>
+                  <button
+                    type="button"
+                    class="sort"
+                    title={t.counts.columnHint}
+                    onClick={() => onSort(nextSort(sort, COUNT_COLUMN))}
+                  >
+                    {t.counts.column}
+                  </button>
+                </th>
+              )}
               {columns.map((name, column) => (
                 <th
                   key={name}
@@ -246,6 +284,7 @@ export function RuleTable({ draft, sort, onSort, shown, numberOf, problems, targ
                   )}
                   {numberOf(row)}
                 </th>
+                {counts && renderCount(countOf(draft, row, counts))}
                 {columns.map((name, column) => renderCell(row, column, name))}
                 {onChange && (
                   <td class="end">

@@ -1,9 +1,12 @@
 import { useRef, useState } from "preact/hooks";
 import type { GridProblem, RulesPage, Upload } from "../../server/console-api.js";
+import { useAdminToken } from "../shell/admin-token.js";
 import { api, useRequest } from "../shell/api.js";
 import { AddNameForm, withFocusKept } from "../shell/controls.js";
 import { useTexts } from "../shell/texts.js";
 import { columnOfProblem, withColumn } from "./columns.js";
+import { CountSummary } from "./counts/count-notes.js";
+import type { RecordedCounts } from "./counts/recorded-counts.js";
 import { applyEdit, type Edit, lineOf } from "./draft.js";
 import { useEditedTable } from "./edited-table.js";
 import { ImpactView } from "./impact-view.js";
@@ -19,6 +22,8 @@ interface Props {
   page: RulesPage;
   undoHistory: UndoHistory;
   revision: string;
+  /** Undefined if the workspace has no history. */
+  counts: RecordedCounts | undefined;
   onUpload(upload: Upload): void;
   onSave(): void;
 }
@@ -50,9 +55,10 @@ function Problems({
   );
 }
 
-export function RulesEditor({ page, undoHistory, revision, onUpload, onSave }: Props) {
+export function RulesEditor({ page, undoHistory, revision, counts, onUpload, onSave }: Props) {
   const t = useTexts();
-  const { texts, nameColumns, route } = useEditedTable();
+  const { kind, texts, nameColumns, route } = useEditedTable();
+  const [token] = useAdminToken();
   const [filter, setFilter] = useState("");
   const [target, setTarget] = useState<FocusTarget>();
   const [sort, setSort] = useState<Sort>();
@@ -68,7 +74,9 @@ export function RulesEditor({ page, undoHistory, revision, onUpload, onSave }: P
   const errorCount = problems.filter(({ severity }) => severity === "error").length;
   const checkResult = errorCount > 0 ? "invalid" : "valid";
 
-  const shown = useRowOrder(draft, filter, sort);
+  // In an empty history, every row would be marked as one that never applies.
+  const countsByLine = counts?.result?.documents ? counts.result.rows[kind] : undefined;
+  const shown = useRowOrder(draft, filter, sort, countsByLine);
 
   const numberOf = (row: number) => lineOf(base, row);
   const goTo = (row: number, column: number) => {
@@ -154,12 +162,14 @@ export function RulesEditor({ page, undoHistory, revision, onUpload, onSave }: P
             </div>
           )}
         </div>
+        {counts && <CountSummary counts={counts} />}
         <RuleTable
           draft={draft}
           sort={sort}
           onSort={setSort}
           shown={shown}
           numberOf={numberOf}
+          counts={counts && token ? (countsByLine ?? {}) : undefined}
           problems={problems}
           target={target}
           onTarget={setTarget}

@@ -3,6 +3,8 @@ import type { DecisionTableKind, ParsedRules, RulesPage, SavedRules, Upload } fr
 import { ApiError, api, useRequest } from "../shell/api.js";
 import { FileLocation, Notice } from "../shell/controls.js";
 import { useTexts } from "../shell/texts.js";
+import { SavedNotice } from "./counts/count-notes.js";
+import { useRecordedCounts } from "./counts/recorded-counts.js";
 import { type Draft, draftOf } from "./draft.js";
 import { TableKindContext, useEditedTable, useUnsavedTables } from "./edited-table.js";
 import { SaveDialog } from "./review/save-dialog.js";
@@ -14,6 +16,9 @@ export type OfferedTable = Pick<Upload, "name"> & Partial<Upload>;
 
 interface Props {
   revision: string;
+  hasHistory: boolean;
+  /** The view stays mounted while another one is shown. */
+  isShown: boolean;
   /** Each new value is loaded as a draft, as if it had been uploaded. */
   offered?: OfferedTable | undefined;
 }
@@ -22,6 +27,8 @@ interface Props {
 function OpenRules({
   page,
   revision,
+  hasHistory,
+  isShown,
   offered,
   onReload,
 }: Props & { page: RulesPage; onReload(known?: RulesPage): void }) {
@@ -30,6 +37,8 @@ function OpenRules({
   const [, setUnsaved] = useUnsavedTables();
   const undoHistory = useUndoHistory(page);
   const { draft, isDirty } = undoHistory;
+  const recordedCounts = useRecordedCounts(draft.base, revision, hasHistory && isShown);
+  const counts = hasHistory ? recordedCounts : undefined;
   const [isSaving, setSaving] = useState(false);
   // The reason outlasts the dialog, so that it is still there after a return to the table.
   const [reason, setReason] = useState("");
@@ -91,11 +100,12 @@ function OpenRules({
           ))}
         </Notice>
       )}
-      {backup && !isDirty && <Notice tone="good">{t.saved(backup)}</Notice>}
+      {backup && !isDirty && <SavedNotice backup={backup} counts={counts} />}
       <RulesEditor
         page={page}
         undoHistory={undoHistory}
         revision={revision}
+        counts={counts}
         onUpload={setUpload}
         onSave={() => setSaving(true)}
       />
@@ -115,12 +125,12 @@ function OpenRules({
   );
 }
 
-function TableView({ revision, offered }: Props) {
+function TableView(props: Props) {
   const { kind, texts, route } = useEditedTable();
   const [loads, setLoads] = useState(0);
   const { value, error, isPending } = useRequest(
     (signal) => api<RulesPage>(route("rules"), undefined, { signal }),
-    [revision, loads],
+    [props.revision, loads],
     0,
   );
   // The last version that could be read. It is kept so that edits survive while the file is briefly broken.
@@ -139,7 +149,7 @@ function TableView({ revision, offered }: Props) {
       <div hidden={isAbsent}>
         <div class="stack">
           {error && !isPending && <Notice tone="bad">{error.message}</Notice>}
-          {page && <OpenRules page={page} revision={revision} offered={offered} onReload={reload} />}
+          {page && <OpenRules {...props} page={page} onReload={reload} />}
         </div>
       </div>
     </>

@@ -1,5 +1,6 @@
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
+import { countTexts } from "../rules/counts/count-texts.js";
 import { editorTexts } from "../rules/editor-texts.js";
 import { tableTexts } from "../rules/table-texts.js";
 import { trialTexts } from "../try/trial-texts.js";
@@ -107,6 +108,7 @@ const en = {
   save: "Save",
   saved: (backup: string) => `Saved. The previous version is kept as ${backup}.`,
   editor: editorTexts.en,
+  counts: countTexts.en,
   tables: tableTexts.en,
   impact: "Who gains and who loses",
   impactHint: "Upload documents to see what your changes would do to them while you edit.",
@@ -247,6 +249,7 @@ const de: Texts = {
   save: "Speichern",
   saved: (backup) => `Gespeichert. Die vorige Fassung liegt unter ${backup}.`,
   editor: editorTexts.de,
+  counts: countTexts.de,
   tables: tableTexts.de,
   impact: "Wer Zugriff erhält und verliert",
   impactHint: "Laden Sie Dokumente hoch, um schon beim Bearbeiten zu sehen, was Ihre Änderungen bewirken.",

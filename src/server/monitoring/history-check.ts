@@ -15,9 +15,11 @@ import { checkDocuments } from "../../analysis/check/check-documents.js";
 import { capped, type Finding } from "../../analysis/check/finding.js";
 import { lintExits } from "../../analysis/check/lint-exits.js";
 import { RebuildCounts } from "../../analysis/check/rebuild-counts.js";
+import { versionOf } from "../../editing/rules/rule-file.js";
 import { LatestStates } from "../../history/query/latest-states.js";
 import type { StoreProcess } from "../../history/store-process.js";
 import type { Builder } from "../../pipeline/build-trace.js";
+import type { Snapshot } from "../../pipeline/snapshot.js";
 import type { DecisionTableKind } from "../../rights/rules/decision-table.js";
 import { casesFolder } from "../../sources/cases/case-files.js";
 import { readCases } from "../../sources/cases/cases.js";
@@ -39,6 +41,8 @@ export interface CheckedHistory {
   masked: number;
   /** For each row, by its line in the file, the number of documents to which it applies. A rule must give a name. */
   rows: Record<DecisionTableKind, Record<number, number>>;
+  /** The version of each table's file, to which those lines belong. The file on the disk may be a newer one. */
+  versions: Record<DecisionTableKind, string | undefined>;
   findings: Finding[];
 }
 
@@ -67,6 +71,11 @@ interface EndedPass extends Pick<HistoryCheckState, "result" | "error"> {
 /** A decision waits in the sandbox behind the documents that are being checked, so these are few. */
 const CHECKED_AT_ONCE = 32;
 const REST_FACTOR = 20;
+
+function versionIn(snapshot: Snapshot, kind: DecisionTableKind): string | undefined {
+  const origin = snapshot.settings[kind];
+  return origin ? versionOf(snapshot.bytesOf(origin)) : undefined;
+}
 
 export class HistoryCheck {
   #running: RunningPass | undefined;
@@ -163,6 +172,7 @@ export class HistoryCheck {
         failed,
         masked,
         rows: { rules: counts.byLine(snapshot.rules), restrictions: counts.byLine(snapshot.restrictions) },
+        versions: { rules: versionIn(snapshot, "rules"), restrictions: versionIn(snapshot, "restrictions") },
         // An empty history is no fault of the workspace.
         findings: documents > 0 ? [...inCode, ...findings] : inCode,
       },

@@ -1,5 +1,4 @@
-import type { ComponentChildren } from "preact";
-import { useTexts } from "../../shell/texts.js";
+import { CellText } from "../cell-text.js";
 
 /** Shows a row as a list of its non-empty cells, which fits any width. A changed cell shows its old and new value. */
 export function RowCells({
@@ -11,8 +10,6 @@ export function RowCells({
   before: readonly string[];
   after: readonly string[];
 }) {
-  const t = useTexts();
-  const value = (cell: string): ComponentChildren => cell || <i>{t.editor.empty}</i>;
   return (
     <dl class="cells">
       {columns.map((name, column) => {
@@ -23,10 +20,16 @@ export function RowCells({
               <dt>{name}</dt>
               <dd>
                 {old === now ? (
-                  now
+                  <CellText cell={now} />
                 ) : (
                   <>
-                    <del>{value(old)}</del> → <ins>{value(now)}</ins>
+                    <del>
+                      <CellText cell={old} />
+                    </del>{" "}
+                    →{" "}
+                    <ins>
+                      <CellText cell={now} />
+                    </ins>
                   </>
                 )}
               </dd>
