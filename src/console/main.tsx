@@ -1,11 +1,12 @@
 import { render } from "preact";
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { DecisionTableKind, Overview } from "../server/console-api.js";
 import { AccessView } from "./access/access-view.js";
 import { ChangesView } from "./changes/changes-view.js";
 import { ExitsView } from "./exits/exits-view.js";
 import { useUnsavedTables } from "./rules/edited-table.js";
 import { type OfferedTable, RulesView } from "./rules/rules-view.js";
+import { useAuditor } from "./shell/admin-token.js";
 import { ApiError, api } from "./shell/api.js";
 import { Notice } from "./shell/controls.js";
 import { HistoryGate } from "./shell/history/history-gate.js";
@@ -14,12 +15,16 @@ import { TryView } from "./try/try-view.js";
 
 const TABLES = ["rules", "restrictions"] as const;
 const VIEWS = ["try", ...TABLES, "access", "changes", "exits"] as const;
+/** The service refuses an auditor's token for all that the other views need. */
+const AUDITORS_VIEWS = ["access", "changes", "exits"] as const;
 const POLL_MS = 1000;
 
-function useView(): (typeof VIEWS)[number] {
+type View = (typeof VIEWS)[number];
+
+function useView(views: readonly [View, ...View[]]): View {
   const [hash, setHash] = useState(location.hash);
   useEffect(() => addEventListener("hashchange", () => setHash(location.hash)), []);
-  return VIEWS.find((view) => hash.split("?")[0] === `#${view}`) ?? "try";
+  return views.find((view) => hash.split("?")[0] === `#${view}`) ?? views[0];
 }
 
 /**
@@ -89,7 +94,12 @@ function Console() {
   // The tables of earlier revisions, which the "Changes" view passes to the editors.
   const [offered, setOffered] = useState<Partial<Record<DecisionTableKind, OfferedTable>>>({});
   const { overview, error } = useOverview(signInAttempts);
-  const view = useView();
+  const views = overview?.isAuditor ? AUDITORS_VIEWS : VIEWS;
+  const view = useView(views);
+  const [, becomeAuditor] = useAuditor();
+  useLayoutEffect(() => {
+    if (overview?.isAuditor) becomeAuditor(sessionStorage.getItem("token") ?? "");
+  }, [overview?.isAuditor]);
   const t = LANGUAGES[language];
   useEffect(() => {
     document.documentElement.lang = language;
@@ -113,7 +123,7 @@ function Console() {
           gacl-host
         </h1>
         <nav>
-          {VIEWS.map((name) => (
+          {views.map((name) => (
             <a key={name} href={`#${name}`} aria-current={name === view ? "page" : undefined}>
               {t.views[name]}
               {unsaved[name] && (
@@ -149,12 +159,10 @@ function Console() {
         {/* The first three views stay mounted while they are hidden, so that they keep what the user typed. */}
         {overview && (
           <>
-            <div hidden={view !== "try"}>
-              <TryView overview={overview} />
-            </div>
+            <div hidden={view !== "try"}>{!overview.isAuditor && <TryView overview={overview} />}</div>
             {TABLES.map((kind) => (
               <div key={kind} hidden={view !== kind}>
-                {seenViews.has(kind) && (
+                {seenViews.has(kind) && !overview.isAuditor && (
                   <RulesView
                     kind={kind}
                     revision={overview.revision}

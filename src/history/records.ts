@@ -1,4 +1,5 @@
 // The types of what the history stores and returns. open.ts explains the history as a whole.
+import type { Absence } from "../rights/directory/directory.js";
 import type { BuildFailure, BuildSuccess } from "../rights/list/result.js";
 
 /**
@@ -147,4 +148,63 @@ export interface ReadersPage extends TimedPage<Reader> {
 
 export interface AccessPage extends TimedPage<ReadableDocument> {
   standing: UserStanding;
+}
+
+/** A document, a person or a profile that a search has found. */
+export interface Match {
+  kind: "document" | "user" | "profile";
+  /** The id, the login or the profile's name. */
+  name: string;
+  fullName?: string | undefined;
+  /** The person is no longer in the directory. */
+  hasLeft?: boolean;
+}
+
+export interface MatchesPage extends Page<Match> {
+  total: number;
+  /** If nothing matches: the names that are spelled almost like the text. */
+  similar: Match[];
+}
+
+/** What the history knows about a user, besides the lock and the profiles. */
+export interface UserDetails {
+  fullName: string;
+  email: string;
+  superior: string;
+  /** `fileType` is null for the agents who act for all file types. */
+  agents: { fileType: string | null; logins: string[] }[];
+  absence: Absence | null;
+}
+
+export interface PersonEntry extends UserDetails {
+  login: string;
+  isLocked: boolean;
+  profiles: string[];
+  /** When the person was removed from the directory. All else is then as it was just before. */
+  leftAt: string | null;
+}
+
+export interface Member {
+  login: string;
+  fullName: string;
+  isLocked: boolean;
+}
+
+/** What the directory had under a name: a person, or a profile with a page of its members, or neither. */
+export interface DirectoryEntry extends Page<Member> {
+  person?: PersonEntry;
+  profile?: { name: string; members: number };
+}
+
+export interface AffectedPerson {
+  login: string;
+  /** What changed: the user, the user's profiles, or a setting such as `protected`. */
+  cause: "added" | "removed" | "locked" | "unlocked" | "profiles" | "settings";
+}
+
+/** At the time `at`, people gained or lost a document, without any change of its list. */
+export interface ReadersChange {
+  at: string;
+  gained: AffectedPerson[];
+  lost: AffectedPerson[];
 }

@@ -41,6 +41,10 @@ const LONG_TIMEOUT_MS: Partial<Record<keyof Operations, number>> = {
   who: 120_000,
   access: 120_000,
   everyone: 120_000,
+  searchDocuments: 120_000,
+  searchNames: 120_000,
+  directoryEntry: 120_000,
+  readersChanges: 120_000,
   pruneRevisions: 600_000,
   backUp: 24 * 3_600_000,
 };

@@ -93,9 +93,12 @@ export function createApp(
   });
 
   app.decorateRequest("author", "");
+  app.decorateRequest("role", "user");
   const authorize = createAuthorizer(tokens, log);
   app.addHook("onRequest", (request, _, done) => {
-    request.author = authorize(request, request.routeOptions.config.audience ?? "user");
+    const { name, role } = authorize(request, request.routeOptions.config.audience ?? "user");
+    request.author = name;
+    request.role = role;
     done();
   });
 

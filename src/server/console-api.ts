@@ -37,6 +37,8 @@ export interface Overview extends Omit<ServiceStatus, "exits"> {
   /** The tables that the configuration names. */
   decisionTables: DecisionTableKind[];
   hasHistory: boolean;
+  /** The console was opened with an auditor's token, in place of the service's. */
+  isAuditor: boolean;
   timeZone: string;
   itemsField: string | undefined;
   fileTypes: string[];

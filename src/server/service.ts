@@ -6,7 +6,7 @@ import { messageOf } from "../support/problems.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { HttpError } from "./http/http-error.js";
 import type { Queue } from "./http/queue.js";
-import type { Audience, Tokens } from "./http/tokens.js";
+import type { Audience, Role, Tokens } from "./http/tokens.js";
 import type { HistoryCheck } from "./monitoring/history-check.js";
 import type { Statistics } from "./monitoring/statistics.js";
 
@@ -18,6 +18,8 @@ declare module "fastify" {
   interface FastifyRequest {
     /** The administrator's name, or `sync` for the directory job. It is set on routes that need one of their tokens. */
     author: string;
+    /** The role of the token. It is `user` wherever no token is needed. */
+    role: Role;
   }
 }
 

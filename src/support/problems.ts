@@ -125,16 +125,22 @@ export function didYouMean(word: string, candidates: Iterable<string>, maxEdits?
   return candidate === undefined ? "" : ` Did you mean "${candidate}"?`;
 }
 
-/** Like `didYouMean`, but names up to three candidates, and only those that are fairly near. */
-export function nearestHint(word: string, candidates: Iterable<string>): string {
+/** Returns up to three candidates that differ from the word in at most a third of its characters, nearest first. */
+export function nearestFew(word: string, candidates: Iterable<string>): string[] {
   const rest = new Set(candidates);
   const found: string[] = [];
   while (found.length < 3) {
     const candidate = nearest(word, rest, Math.ceil(word.length / 3));
     if (candidate === undefined) break;
     rest.delete(candidate);
-    found.push(JSON.stringify(candidate));
+    found.push(candidate);
   }
+  return found;
+}
+
+/** Like `didYouMean`, but names up to three candidates, and only those that are fairly near. */
+export function nearestHint(word: string, candidates: Iterable<string>): string {
+  const found = nearestFew(word, candidates).map((candidate) => JSON.stringify(candidate));
   return found.length === 0 ? "" : ` Did you mean ${found.join(" or ")}?`;
 }
 

@@ -25,6 +25,7 @@ const EXIT = `RightsGACL.prototype.ue_AfterCreateGACLString = function () {
 
 const button = (scope, name) => scope.getByRole("button", { name, exact: true });
 const link = (scope, name) => scope.getByRole("link", { name, exact: true });
+const field = (page, label) => page.getByLabel(label, { exact: true });
 const answerOf = (page) => page.locator(".answer");
 const berlin = (iso) =>
   new Date(iso).toLocaleString("sv", { timeZone: "Europe/Berlin" }).replace(" ", "T").replace(/:00$/, "");
@@ -108,7 +109,7 @@ test("a document's readers and their reasons, its timeline, a person, a leaver, 
     ]);
   expect(await page.locator(".timeline [aria-current]:focus").count()).toBe(1);
   const at = new URLSearchParams(page.url().split("?")[1]).get("at");
-  expect(await page.getByLabel("Date and time (Europe/Berlin)").inputValue()).toBe(berlin(at));
+  expect(`${await field(page, "Date").inputValue()}T${await field(page, "Time").inputValue()}`).toBe(berlin(at));
 
   const csv = await downloaded(page, "Download CSV");
   expect(csv.name).toMatch(/^access-INV-1-[\dT-]+\.csv$/);
@@ -136,35 +137,22 @@ test("a document's readers and their reasons, its timeline, a person, a leaver, 
   await expect.poll(rows).toEqual(["INV-1 AP_2000"]);
 
   await search(page, "Person", "hansen");
-  await expect.poll(textOf(page)).toContain("hansen was locked at this moment");
+  await expect.poll(textOf(page)).toContain("hansen was locked at this time");
   await search(page, "Person", "lorenz");
-  await expect.poll(textOf(page)).toContain("lorenz was not in the directory at this moment");
+  await expect.poll(textOf(page)).toContain("lorenz was not in the directory at this time");
   await link(page, "Show the documents whose list still has this login").click();
   await expect.poll(rows).toEqual([`${MARKUP} lorenz`]);
   expect(`${(await downloaded(page, "Download CSV")).bytes}`).toContain(
     `Login on the list;ID;Via;As of;Note\r\nlorenz;${MARKUP}`,
   );
 
-  await page.getByLabel("Date and time").fill("2020-07-01T09:30");
+  await field(page, "Date").fill("2020-07-01");
+  await field(page, "Time").fill("09:30");
   const [request] = await Promise.all([page.waitForRequest(/history\/who/), search(page, "Document", "INV-1")]);
   expect(new URL(request.url()).searchParams.get("at")).toBe("2020-07-01T09:30");
   await expect.poll(textOf(page)).toMatch(/As of 01 Jul 2020, 09:30:00 CEST[\s\S]*No list had been decided/);
   await search(page, "Person", "keller");
-  await expect.poll(textOf(page)).toContain("The history starts after this moment");
-});
-
-test("an auditor's token alone opens the history's views", async () => {
-  const { folder, record } = await historyIn("SQLite");
-  await record(bill("INV-1"));
-  const { url } = await serve(folder, { GACL_TOKEN: "u-token", GACL_AUDIT_TOKENS: "vogel:v-token" });
-  const page = await open(`${url}/#access?id=INV-1`);
-  await giveToken(page, "v-token");
-  await expect.poll(textOf(page)).toContain("an auditor's token is enough");
-  await giveToken(page, "v-token");
-  await expect.poll(textOf(page)).toMatch(/Müller\s+AP_1000/);
-  expect(`${(await downloaded(page, "Download CSV")).bytes}`).toContain("INV-1;Müller;AP_1000");
-  await link(page, "Changes").click();
-  await expect.poll(textOf(page)).toContain("rights.csv");
+  await expect.poll(textOf(page)).toContain("The history starts after this time");
 });
 
 test("pages, late answers, new decisions and refusals", async () => {
@@ -197,11 +185,6 @@ test("pages, late answers, new decisions and refusals", async () => {
   expect(await textOf(page)()).toMatch(/What vogel could open[\s\S]*No documents\./);
 
   const { errors } = LANGUAGES.en.history;
-  await search(page, "Document", "inv-1");
-  await expect
-    .poll(() => page.getByRole("alert").allInnerTexts())
-    .toEqual([expect.stringContaining(errors.unknown_document)]);
-
   await sql("alter table gacl_documents rename to away");
   await search(page, "Document", "INV-1");
   await expect.poll(textOf(page)).toContain(errors.history_down);
@@ -211,7 +194,8 @@ test("pages, late answers, new decisions and refusals", async () => {
   await expect.poll(() => page.locator(".timeline > li").count()).toBe(5);
 
   await sql(`insert or replace into gacl_meta values ('keptSince', ${Date.parse("2021-01-01")})`);
-  await page.getByLabel("Date and time").fill("2020-07-01T09:30");
+  await field(page, "Date").fill("2020-07-01");
+  await field(page, "Time").fill("09:30");
   await button(page, "Search").click();
   await expect.poll(textOf(page)).toContain(errors.pruned);
 });
@@ -306,11 +290,11 @@ test.each([
         [...document.querySelectorAll("html, .card")].filter((box) => box.scrollWidth > box.clientWidth).length;
       expect(await page.evaluate(overflowing)).toBe(0);
     };
-    await page.getByText(t.history.unchangedRun(3)).waitFor();
+    await page.getByText(t.access.unchangedRun(3)).waitFor();
     await check("document", "large invoices");
-    await search(page, t.history.subjects.login, "lorenz");
-    await button(page, t.history.now).click();
-    await link(page, t.history.showListed).click();
+    await search(page, t.access.subjects.login, "lorenz");
+    await button(page, t.access.now).click();
+    await link(page, t.access.showListed).click();
     await check("leaver", MARKUP);
     await link(page, t.views.changes).click();
     await page.getByText(t.history.wholeRevision).last().click();

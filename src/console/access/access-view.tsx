@@ -1,5 +1,6 @@
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { DocumentAccess } from "./document-access.js";
+import { EveryonesAccess } from "./everyones-access.js";
 import { PersonAccess } from "./person-access.js";
 import { useQuestion } from "./question.js";
 import { SearchForm } from "./search-form.js";
@@ -19,6 +20,7 @@ export function AccessView() {
       <SearchForm question={question} onAsk={ask} />
       {question?.subject === "id" && <DocumentAccess key={question.name} question={question} />}
       {question?.subject === "login" && <PersonAccess question={question} />}
+      {question?.subject === "everyone" && <EveryonesAccess question={question} />}
     </div>
   );
 }

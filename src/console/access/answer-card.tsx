@@ -1,19 +1,21 @@
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
+import type { Period, TimedPage } from "../../history/records.js";
 import { useAdminToken } from "../shell/admin-token.js";
 import { downloadBlob, fetchRoute } from "../shell/api.js";
 import { Notice } from "../shell/controls.js";
 import { useClock } from "../shell/history/clock.js";
-import { Failure } from "../shell/history/feedback.js";
+import { Failure, PagesFooter } from "../shell/history/feedback.js";
+import { type Pages, type QueryState, useHistoryQuery } from "../shell/history/queries.js";
 import { useTexts } from "../shell/texts.js";
-import { type Question, queryOf } from "./question.js";
+import { endingAt, type Question, queryOf } from "./question.js";
 
 type Format = "xlsx" | "csv";
 
 /** The browser's clock may be a little behind the service's. */
 const CLOCK_SLACK_MS = 5 * 60_000;
 
-function Downloads({ question }: { question: Question }) {
+function Downloads({ question, at }: { question: Question; at: string }) {
   const t = useTexts();
   const clock = useClock();
   const [token] = useAdminToken();
@@ -23,7 +25,7 @@ function Downloads({ question }: { question: Question }) {
     if (isBusy) return;
     setBusy(true);
     setFailure(undefined);
-    const name = `access-${question.name}-${clock.wallTime(question.at)}`.replace(/[^\p{L}\p{N}_-]+/gu, "-");
+    const name = `access-${question.name || "everyone"}-${clock.wallTime(at)}`.replace(/[^\p{L}\p{N}_-]+/gu, "-");
     fetchRoute(`history/download?${new URLSearchParams({ ...queryOf(question), format })}`, undefined, { token })
       .then(async (response) => downloadBlob(await response.blob(), `${name}.${format}`))
       .catch((error: Error) => setFailure({ error, format }))
@@ -43,35 +45,99 @@ function Downloads({ question }: { question: Question }) {
   );
 }
 
+interface Answer extends Pick<TimedPage<unknown>, "items" | "period"> {
+  /** The moment to which the answer refers, or the end of its period. */
+  at: string;
+  next: string | null;
+}
+
+/** Counts the lines of the whole answer. That needs a request only if the answer has more than one page. */
+function useTotal(question: Question, answer: Answer | undefined): QueryState<number> {
+  const [isWhole, at] = [answer?.next === null, answer?.at];
+  const counted = useHistoryQuery(
+    (ask) =>
+      at && !isWhole
+        ? ask<{ total: number }>("total", queryOf({ ...question, when: endingAt(question.when, at) }))
+        : undefined,
+    [question, at, isWhole],
+  );
+  return { ...counted, value: isWhole ? answer?.items.length : counted.value?.total };
+}
+
+function AnswerTime({ answer: { at, period } }: { answer: Answer }) {
+  const t = useTexts();
+  const clock = useClock();
+  if (period === null) return <>{t.access.beforeHistory}</>;
+  return (
+    <>
+      {period ? t.access.anyTime : t.asOf} <strong>{clock.format(period?.from ?? at)}</strong>
+      {period && (
+        <>
+          {" "}
+          {t.access.until} <strong>{clock.format(period.until)}</strong>
+        </>
+      )}
+    </>
+  );
+}
+
+/** When one line of an answer had access. */
+export function Periods({ periods }: { periods: readonly Period[] }) {
+  const clock = useClock();
+  return (
+    <ul class="periods">
+      {periods.map(({ from, until }) => (
+        <li key={from}>
+          <span>{clock.format(from)} –</span> <span>{clock.format(until)}</span>
+        </li>
+      ))}
+    </ul>
+  );
+}
+
 interface Props {
   title: string;
   question: Question;
-  /** `at` is the moment to which the answer refers. */
-  answer: { at: string; items: readonly unknown[] } | undefined;
+  pages: Pages<unknown>;
   children: ComponentChildren;
+  /** What stands below the lines and their "Show more". */
+  footer?: ComponentChildren;
 }
 
-export function AnswerCard({ title, question, answer, children }: Props) {
+export function AnswerCard({ title, question, pages, children, footer }: Props) {
   const t = useTexts();
   const clock = useClock();
+  const answer: Answer | undefined = pages.value;
+  const total = useTotal(question, answer);
+  const hasLines = answer !== undefined && answer.items.length > 0;
+  const askedStart = question.when.from && clock.wallTime(question.when.from);
+  const coveredStart = answer?.period && clock.wallTime(answer.period.from);
+  // The asked start may lack its time or its seconds, which then count as zero.
+  const startsLater =
+    askedStart && coveredStart && coveredStart > askedStart + "T00:00:00".slice(askedStart.length - 10);
   return (
     <section class="card answer" aria-label={title}>
       <div class="bar head">
         <div>
           <h2 tabIndex={-1}>{title}</h2>
           <p role="status">
-            {answer && (
-              <>
-                {t.asOf} <strong>{clock.format(answer.at)}</strong>
-              </>
+            {answer && <AnswerTime answer={answer} />}
+            {hasLines && !total.error && (
+              <span class="total">
+                {total.value === undefined ? t.access.counting : t.access.totals[question.subject](total.value)}
+              </span>
             )}
           </p>
         </div>
-        {answer && answer.items.length > 0 && <Downloads question={{ ...question, at: answer.at }} />}
+        {hasLines && <Downloads question={{ ...question, when: endingAt(question.when, answer.at) }} at={answer.at} />}
       </div>
-      {answer && <p class="soft">{t.history.caveat}</p>}
-      {answer && Date.parse(answer.at) > Date.now() + CLOCK_SLACK_MS && <Notice tone="note">{t.history.future}</Notice>}
+      {answer && <p class="soft">{t.access.caveat}</p>}
+      {answer && Date.parse(answer.at) > Date.now() + CLOCK_SLACK_MS && <Notice tone="note">{t.access.future}</Notice>}
+      {startsLater && <Notice tone="note">{t.access.startsLater}</Notice>}
+      <Failure {...total} />
       {children}
+      <PagesFooter pages={pages} total={total.value} />
+      {footer}
     </section>
   );
 }

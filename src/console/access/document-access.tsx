@@ -1,42 +1,53 @@
 import { useRef, useState } from "preact/hooks";
-import type { Decision, Reader } from "../../history/records.js";
-import { nameKey } from "../../rights/list/list.js";
-import type { Entry } from "../../rights/list/result.js";
+import { type ExplainedList, explainList, sourcesOf } from "../../history/query/reasons.js";
+import type { WhenTexts } from "../../history/query/when.js";
+import type { Decision, Reader, ReadersPage } from "../../history/records.js";
+import { useIsHistoryOnly } from "../shell/admin-token.js";
 import { useClock } from "../shell/history/clock.js";
-import { Failure, PagesFooter } from "../shell/history/feedback.js";
+import { Failure } from "../shell/history/feedback.js";
 import { useHistoryPages, useHistoryQuery } from "../shell/history/queries.js";
 import { useTexts } from "../shell/texts.js";
 import { OpenInTry } from "../try/open-in-try.js";
 import { ResultView, SourceLine } from "../try/trial-result.js";
-import { AnswerCard } from "./answer-card.js";
-import { linkTo, type Question, queryOf } from "./question.js";
+import { AnswerCard, Periods } from "./answer-card.js";
+import { isUnknown, Matches, OtherMatches } from "./matches.js";
+import { linkTo, type Question, queryOf, timeForLinks } from "./question.js";
 import { Timeline } from "./timeline.js";
 
-function Readers({ readers, entries, at }: { readers: readonly Reader[]; entries: readonly Entry[]; at: string }) {
+type Decided = Pick<ReadersPage, "decision" | "lists" | "period">;
+
+interface ReadersProps {
+  readers: readonly Reader[];
+  lists: readonly ExplainedList[];
+  when: WhenTexts;
+}
+
+function Readers({ readers, lists, when }: ReadersProps) {
   const t = useTexts();
-  const sources = new Map(entries.map((entry) => [nameKey(entry.name), entry.sources]));
+  const hasPeriods = readers[0]?.periods !== undefined;
   return (
-    <table class="readers">
+    <table class={hasPeriods ? "readers stacked with-periods" : "readers stacked"}>
       <thead>
         <tr>
-          <th>{t.login}</th>
-          <th>{t.history.through}</th>
+          <th>{hasPeriods ? `${t.login} · ${t.access.periods}` : t.login}</th>
+          <th>{t.access.through}</th>
           <th>{t.why}</th>
         </tr>
       </thead>
       <tbody>
-        {readers.flatMap(({ login, via }) =>
-          via.map((name, index) => (
-            <tr key={`${login}\n${name}`} class={index > 0 ? "further" : undefined}>
+        {readers.flatMap((reader) =>
+          reader.via.map((name, index) => (
+            <tr key={`${reader.login}\n${name}`} class={index > 0 ? "further" : undefined}>
               {index === 0 && (
-                <th scope="row" rowSpan={via.length}>
-                  <a href={linkTo({ subject: "login", name: login, at })}>{login}</a>
+                <th scope="row" rowSpan={reader.via.length}>
+                  <a href={linkTo({ subject: "login", name: reader.login, when })}>{reader.login}</a>
+                  {reader.periods && <Periods periods={reader.periods} />}
                 </th>
               )}
               <td>{name}</td>
               <td>
-                {sources.get(nameKey(name))?.map((source) => (
-                  <SourceLine key={source.at + source.reason} source={source} />
+                {sourcesOf(name, reader, lists).map((source) => (
+                  <SourceLine key={JSON.stringify(source)} source={source} />
                 ))}
               </td>
             </tr>
@@ -52,7 +63,7 @@ function WholeDecision({ decision: { decision, revision, result } }: { decision:
   const [isOpen, setOpen] = useState(false);
   return (
     <details onToggle={(event) => setOpen(event.currentTarget.open)}>
-      <summary>{t.history.wholeDecision}</summary>
+      <summary>{t.access.wholeDecision}</summary>
       {isOpen && (
         <div class="stack">
           <p class="soft">
@@ -65,35 +76,50 @@ function WholeDecision({ decision: { decision, revision, result } }: { decision:
   );
 }
 
+/** Loads the decisions behind an answer's lists, for their reasons. A period can have several. */
+function useDecisions(answer: Decided | undefined) {
+  const wanted = answer?.lists ?? (answer?.decision ? [{ decision: answer.decision }] : []);
+  return useHistoryQuery(
+    async (ask) => {
+      const decisions = await Promise.all(wanted.map(({ decision }) => ask<Decision>("decision", { decision })));
+      const lists = decisions.map(({ result }, index) =>
+        explainList(result.ok ? result.entries : [], answer?.lists?.[index]),
+      );
+      return { lists, last: decisions.at(-1) };
+    },
+    [JSON.stringify(wanted)],
+  );
+}
+
 export function DocumentAccess({ question }: { question: Question }) {
   const t = useTexts();
   const clock = useClock();
-  const pages = useHistoryPages<Reader, { decision: string | null }>("who", { ...queryOf(question), limit: "100" }, [
-    question,
-  ]);
+  const isHistoryOnly = useIsHistoryOnly();
+  const pages = useHistoryPages<Reader, Decided>("who", { ...queryOf(question), limit: "100" }, [question]);
   const answer = pages.value;
   // Once an answer has shown that the document exists, the timeline stays while the next answer loads.
   const isKnown = useRef(false);
   if (answer) isKnown.current = true;
-  const id = answer?.decision;
-  const decisionQuery = useHistoryQuery((ask) => (id ? ask<Decision>("decision", { decision: id }) : undefined), [id]);
-  const decision = decisionQuery.value;
+  const decisions = useDecisions(answer);
+  if (isUnknown(pages.error)) return <Matches question={question} />;
+  const { lists = [], last: decision } = decisions.value ?? {};
+  const footer = decision && (
+    <>
+      <p class="soft">
+        {(lists.length > 1 ? t.access.lastDecidedAt : t.access.decidedAt)(clock.format(decision.at))}{" "}
+        {!isHistoryOnly && <OpenInTry decision={decision.decision} />}
+      </p>
+      <WholeDecision decision={decision} />
+    </>
+  );
   return (
-    <div class="with-timeline">
-      <AnswerCard title={t.history.readers(question.name)} question={question} answer={answer}>
-        <Failure {...decisionQuery} />
-        {answer?.items.length === 0 && <p>{id ? t.nobody : t.history.noListYet}</p>}
+    <div class="with-side">
+      <AnswerCard title={t.access.readers(question.name)} question={question} pages={pages} footer={footer}>
+        {answer && question.isSearch && <OtherMatches question={question} />}
+        <Failure {...decisions} />
+        {answer?.items.length === 0 && <p>{answer.decision ? t.nobody : t.access.noListYet}</p>}
         {answer && answer.items.length > 0 && (
-          <Readers readers={answer.items} entries={decision?.result.ok ? decision.result.entries : []} at={answer.at} />
-        )}
-        <PagesFooter pages={pages} />
-        {decision && (
-          <>
-            <p class="soft">
-              {t.history.decidedAt(clock.format(decision.at))} <OpenInTry decision={decision.decision} />
-            </p>
-            <WholeDecision decision={decision} />
-          </>
+          <Readers readers={answer.items} lists={lists} when={timeForLinks(question.when, answer.at)} />
         )}
       </AnswerCard>
       {isKnown.current && <Timeline question={question} at={answer?.at} isHiddenUntilLoaded={!answer} />}

@@ -1,17 +1,22 @@
-import { useRef } from "preact/hooks";
-import type { Decision, DecisionSummary } from "../../history/records.js";
+import { useRef, useState } from "preact/hooks";
+import type { AffectedPerson, Decision, DecisionSummary, ReadersChange } from "../../history/records.js";
 import { FileLocation } from "../shell/controls.js";
 import { useClock } from "../shell/history/clock.js";
-import { Failure, PagesFooter } from "../shell/history/feedback.js";
+import { Failure, Loading, PagesFooter } from "../shell/history/feedback.js";
 import { useHistoryPages, useHistoryQuery } from "../shell/history/queries.js";
 import { useTexts } from "../shell/texts.js";
 import { linkTo, type Question } from "./question.js";
 
-const isUnchanged = ({ ok, added, removed }: DecisionSummary) => ok && added.length + removed.length === 0;
+type Line = DecisionSummary | ReadersChange;
 
-/** Groups consecutive decisions that changed nothing. Every other decision forms a group of its own. */
-function groupUnchanged(lines: readonly DecisionSummary[]): [DecisionSummary, ...DecisionSummary[]][] {
-  const runs: [DecisionSummary, ...DecisionSummary[]][] = [];
+const FIRST_PEOPLE = 8;
+
+const isUnchanged = (line: Line) => "decision" in line && line.ok && line.added.length + line.removed.length === 0;
+const keyOf = (line: Line) => ("decision" in line ? line.decision : line.at);
+
+/** Groups consecutive decisions that changed nothing. Every other line forms a group of its own. */
+function groupUnchanged(lines: readonly Line[]): [Line, ...Line[]][] {
+  const runs: [Line, ...Line[]][] = [];
   for (const line of lines) {
     const last = runs.at(-1);
     if (last && isUnchanged(last[0]) && isUnchanged(line)) last.push(line);
@@ -31,17 +36,13 @@ function WhyFailed({ decision }: { decision: string }) {
   );
 }
 
-function TimelineItem({ id, line, isShown }: { id: string; line: DecisionSummary; isShown: boolean }) {
+function DecisionDetails({ line, isShown }: { line: DecisionSummary; isShown: boolean }) {
   const t = useTexts();
-  const clock = useClock();
   return (
-    <li class={line.ok ? undefined : "failed"}>
-      <a href={linkTo({ subject: "id", name: id, at: line.at })} aria-current={isShown ? "time" : undefined}>
-        {clock.formatExactly(line.at)}
-      </a>
+    <>
       <div class="bar">
-        {!line.ok && <span class="tag bad">{t.history.failed}</span>}
-        {isUnchanged(line) && <span class="soft">{t.history.unchanged}</span>}
+        {!line.ok && <span class="tag bad">{t.access.failed}</span>}
+        {isUnchanged(line) && <span class="soft">{t.access.unchanged}</span>}
         {line.added.map((name) => (
           <span key={name} class="tag good">
             + {name}
@@ -54,6 +55,56 @@ function TimelineItem({ id, line, isShown }: { id: string; line: DecisionSummary
         ))}
       </div>
       {!line.ok && isShown && <WhyFailed decision={line.decision} />}
+    </>
+  );
+}
+
+function AffectedPeople({ label, people }: { label: string; people: readonly AffectedPerson[] }) {
+  const t = useTexts();
+  const [isOpen, setOpen] = useState(false);
+  const describe = (some: readonly AffectedPerson[]) =>
+    some.map(({ login, cause }) => `${login} (${t.access.causes[cause]})`).join(", ");
+  if (people.length === 0) return null;
+  return (
+    <>
+      <p>
+        <strong>{label}</strong> {describe(people.slice(0, FIRST_PEOPLE))}
+      </p>
+      {people.length > FIRST_PEOPLE && (
+        <details onToggle={(event) => setOpen(event.currentTarget.open)}>
+          <summary>{t.access.more(people.length - FIRST_PEOPLE)}</summary>
+          {isOpen && describe(people.slice(FIRST_PEOPLE))}
+        </details>
+      )}
+    </>
+  );
+}
+
+function ReadersDetails({ line: { gained, lost } }: { line: ReadersChange }) {
+  const t = useTexts();
+  const isSettings = [...gained, ...lost].every(({ cause }) => cause === "settings");
+  return (
+    <>
+      {" "}
+      <span class="tag">{isSettings ? t.access.inSettings : t.access.inDirectory}</span>
+      <div class="affected good">
+        <AffectedPeople label={t.access.gained} people={gained} />
+      </div>
+      <div class="affected bad">
+        <AffectedPeople label={t.access.lost} people={lost} />
+      </div>
+    </>
+  );
+}
+
+function TimelineItem({ id, line, isShown }: { id: string; line: Line; isShown: boolean }) {
+  const clock = useClock();
+  return (
+    <li class={"decision" in line && !line.ok ? "failed" : undefined}>
+      <a href={linkTo({ subject: "id", name: id, when: { at: line.at } })} aria-current={isShown ? "time" : undefined}>
+        {clock.formatExactly(line.at)}
+      </a>
+      {"decision" in line ? <DecisionDetails line={line} isShown={isShown} /> : <ReadersDetails line={line} />}
     </li>
   );
 }
@@ -76,35 +127,38 @@ export function Timeline({ question, at, isHiddenUntilLoaded }: Props) {
   const [loadedAt, reloadKey] = [useRef(""), useRef("")];
   if (at && loadedAt.current && at > loadedAt.current) reloadKey.current = at;
   const pages = useHistoryPages<DecisionSummary>("decisions", { id, limit: "500" }, [id, reloadKey.current]);
-  const { items = [], next } = pages.value ?? {};
+  const changes = useHistoryQuery((ask) => ask<ReadersChange[]>("readers-changes", { id }), [id, reloadKey.current]);
+  const { items: decisions = [], next } = pages.value ?? {};
+  // A change after the last loaded decision waits for the next page. At the same time, a change precedes a decision.
+  const reached = changes.value?.filter((change) => next === null || change.at <= (decisions.at(-1)?.at ?? "")) ?? [];
+  const items: Line[] = [...reached, ...decisions].sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
   // After an error, the pages count as very old, so that the answer for another moment reloads them.
-  loadedAt.current = pages.error ? new Date(0).toISOString() : (pages.value?.at ?? "");
+  loadedAt.current = pages.error || changes.error ? new Date(0).toISOString() : (pages.value?.at ?? "");
   const latest = at === undefined ? undefined : items.findLast((line) => line.at <= at);
   // If the moment lies after all loaded decisions, the decision that applies may be on a page that is not loaded yet.
   const mayBeOnLaterPage = next && latest === items.at(-1) && latest?.at !== at;
   const shown = mayBeOnLaterPage ? undefined : latest;
-  const renderItem = (line: DecisionSummary) => (
-    <TimelineItem key={line.decision} id={id} line={line} isShown={line === shown} />
-  );
+  const renderItem = (line: Line) => <TimelineItem key={keyOf(line)} id={id} line={line} isShown={line === shown} />;
   if (isHiddenUntilLoaded && !pages.value) return null;
   return (
-    <section class="card" aria-label={t.history.timeline}>
-      <h2>{t.history.timeline}</h2>
-      <p class="soft small">{t.history.timelineHint}</p>
+    <section class="card" aria-label={t.access.timeline}>
+      <h2>{t.access.timeline}</h2>
+      <p class="soft small">{t.access.timelineHint}</p>
       <ol class="timeline">
         {groupUnchanged(items).map((run) =>
           run.length === 1 ? (
             renderItem(run[0])
           ) : (
-            <li key={run[0].decision} class={shown && run.includes(shown) ? "holds-shown" : undefined}>
+            <li key={keyOf(run[0])} class={shown && run.includes(shown) ? "holds-shown" : undefined}>
               <details>
-                <summary>{t.history.unchangedRun(run.length)}</summary>
+                <summary>{t.access.unchangedRun(run.length)}</summary>
                 <ol>{run.map(renderItem)}</ol>
               </details>
             </li>
           ),
         )}
       </ol>
+      {pages.value && !changes.value && (changes.error ? <Failure {...changes} /> : <Loading />)}
       <PagesFooter pages={pages} />
     </section>
   );

@@ -2,7 +2,7 @@ import { useEffect, useState } from "preact/hooks";
 import type { RevisionChange } from "../../history/records.js";
 import type { DecisionTableKind, RulesPage, Upload } from "../../server/console-api.js";
 import type { OfferedTable } from "../rules/rules-view.js";
-import { useAdminToken } from "../shell/admin-token.js";
+import { useAdminToken, useAuditor } from "../shell/admin-token.js";
 import { ApiError, api, useRequest } from "../shell/api.js";
 import { Notice } from "../shell/controls.js";
 import { useClock } from "../shell/history/clock.js";
@@ -131,6 +131,7 @@ function useHasNewerChange(newest: RevisionChange | undefined, revision: string)
 
 export function ChangesView({ revision, tables, onRestore }: Props) {
   const t = useTexts();
+  const [isAuditor] = useAuditor();
   const [loads, setLoads] = useState(0);
   const pages = useHistoryPages<RevisionChange>("changes", { newestFirst: "true", limit: `${PAGE_SIZE}` }, [loads]);
   const { items = [], next } = pages.value ?? {};
@@ -143,7 +144,7 @@ export function ChangesView({ revision, tables, onRestore }: Props) {
   }, [hasNewerChange]);
   return (
     <div class="stack">
-      <p class="soft">{t.history.restoreHint}</p>
+      {!isAuditor && <p class="soft">{t.history.restoreHint}</p>}
       {hasNewerChange && hasFurtherPages && (
         <Notice tone="note">
           {t.history.newer}{" "}
@@ -158,7 +159,7 @@ export function ChangesView({ revision, tables, onRestore }: Props) {
           change={change}
           isInUse={change === items.find(({ erased }) => !erased) && change.revision === revision}
           isFirst={next === null && index === items.length - 1}
-          tables={tables}
+          tables={isAuditor ? [] : tables}
           onRestore={onRestore}
         />
       ))}

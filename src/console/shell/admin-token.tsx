@@ -19,6 +19,29 @@ export function useAdminToken(): [string, (token: string) => void] {
   return [token, (typed) => update(() => typed)];
 }
 
+const useAuditorToken = createSharedState<string | undefined>(undefined);
+
+/**
+ * Whether the shared token is known to be an auditor's, which reads the history and changes nothing. The function makes
+ * a token the shared one, and notes that it is an auditor's.
+ */
+export function useAuditor(): [boolean, (token: string) => void] {
+  const [token, setToken] = useAdminToken();
+  const [auditorToken, update] = useAuditorToken();
+  const becomeAuditor = (known: string) => {
+    update(() => known);
+    setToken(known);
+  };
+  return [token === auditorToken, becomeAuditor];
+}
+
+/** Whether the console was opened with an auditor's token. The service then refuses trials and the editors' tables. */
+export function useIsHistoryOnly(): boolean {
+  const [token] = useAdminToken();
+  const [isAuditor] = useAuditor();
+  return isAuditor && token === sessionStorage.getItem("token");
+}
+
 export function isTokenRefused(error: unknown): boolean {
   return error instanceof ApiError && error.code === "unauthorized";
 }

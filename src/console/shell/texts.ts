@@ -1,5 +1,6 @@
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
+import { accessTexts } from "../access/access-texts.js";
 import { countTexts } from "../rules/counts/count-texts.js";
 import { editorTexts } from "../rules/editor-texts.js";
 import { tableTexts } from "../rules/table-texts.js";
@@ -25,7 +26,7 @@ const en = {
   stale: "The files do not load, so the last good revision stays active.",
   details: "Details",
   token: "Token",
-  tokenNeeded: "This service needs its token (GACL_TOKEN).",
+  tokenNeeded: "This service needs its token (GACL_TOKEN). An auditor enters their own.",
   tokenWrong: "That token was not accepted.",
   signIn: "Continue",
 
@@ -145,6 +146,7 @@ const en = {
   loadWarnings: "Warnings",
 
   history: historyTexts.en,
+  access: accessTexts.en,
 };
 
 export type Texts = typeof en;
@@ -165,7 +167,7 @@ const de: Texts = {
   stale: "Die Dateien lassen sich nicht laden; die letzte gültige Revision bleibt aktiv.",
   details: "Details",
   token: "Token",
-  tokenNeeded: "Dieser Dienst verlangt sein Token (GACL_TOKEN).",
+  tokenNeeded: "Dieser Dienst verlangt sein Token (GACL_TOKEN). Prüfer geben ihr eigenes ein.",
   tokenWrong: "Dieses Token wurde nicht angenommen.",
   signIn: "Weiter",
 
@@ -286,6 +288,7 @@ const de: Texts = {
   loadWarnings: "Warnungen",
 
   history: historyTexts.de,
+  access: accessTexts.de,
 };
 
 export const LANGUAGES = { en, de };

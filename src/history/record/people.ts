@@ -2,8 +2,8 @@
 // it, the store answers questions about the past without loading a whole workspace.
 //
 // Its first line has the list settings and the empty profiles as JSON. Each further line has one user: the login,
-// "(locked)" or nothing, and the profiles, separated by tabs. The rest of the directory is in its `rows` file, which only
-// serves to list changes.
+// "(locked)" or nothing, and the profiles, separated by tabs. The rest of the directory is in its `rows` file, which serves
+// to list changes, and to find and show a person.
 import type { Snapshot } from "../../pipeline/snapshot.js";
 import {
   type Absence,
@@ -18,6 +18,7 @@ import { nameKey } from "../../rights/list/list.js";
 import { Names } from "../../rights/list/names.js";
 import type { ListSettings } from "../../rights/list/settings.js";
 import { mapInSlices } from "../../support/slices.js";
+import type { UserDetails } from "../records.js";
 
 export interface People {
   settings: ListSettings;
@@ -87,6 +88,58 @@ export async function formatDirectoryRows({ names: { directory } }: Snapshot): P
   });
   const general = factLine("The directory", customFacts({ attributes: {}, properties: directory.properties() }));
   return [...users, ...profiles, general].join("");
+}
+
+type IsLogin = (name: string) => boolean;
+
+/** Returns the login with which a line of the `rows` file starts. A login may itself contain ": ". */
+export function loginOfRow(row: string, isLogin: IsLogin): string | undefined {
+  for (let end = row.indexOf(": "); end >= 0; end = row.indexOf(": ", end + 1))
+    if (isLogin(row.slice(0, end))) return row.slice(0, end);
+  return undefined;
+}
+
+/** A login may itself contain ", ", so the longest run of parts that is a login counts. */
+function splitLogins(text: string, isLogin: IsLogin): string[] {
+  const parts = text.split(", ");
+  const logins: string[] = [];
+  while (parts.length > 0) {
+    const last = parts.findLastIndex((_, index) => isLogin(parts.slice(0, index + 1).join(", ")));
+    logins.push(parts.splice(0, Math.max(last, 0) + 1).join(", "));
+  }
+  return logins;
+}
+
+/** Reads "roth, vogel" or "for Invoice roth, vogel". A file type and a login may both contain spaces. */
+function parseAgents(text: string, isLogin: IsLogin): UserDetails["agents"][number] {
+  const [first, ...words] = text.split(" ");
+  for (let count = 1; first === "for" && count < words.length; count++) {
+    const logins = splitLogins(words.slice(count).join(" "), isLogin);
+    if (logins.every(isLogin)) return { fileType: words.slice(0, count).join(" "), logins };
+  }
+  return { fileType: null, logins: splitLogins(text, isLogin) };
+}
+
+/** A fact ends where the next one starts. A custom fact has any label, and its value is in quotes. */
+const NEXT_FACT = /; (?=(?:superior|agents|absent|aliases|first name|last name|email) |[^;"]* ")/;
+
+/** Reads what `userFacts` has written. `text` is a user's line without the login. */
+export function parseUserFacts(text: string, isLogin: IsLogin): UserDetails {
+  const facts = text.split(NEXT_FACT);
+  // The facts are taken in their order, so that nothing in a custom fact is mistaken for one of them.
+  const take = (label: string) =>
+    facts[0]?.startsWith(`${label} `) && facts[0][label.length + 1] !== '"'
+      ? (facts.shift()?.slice(label.length + 1) ?? "")
+      : "";
+  take("status");
+  const superior = take("superior");
+  const agents: UserDetails["agents"] = [];
+  for (let fact = take("agents"); fact !== ""; fact = take("agents")) agents.push(parseAgents(fact, isLogin));
+  const absent = take("absent");
+  const absence = absent ? { from: /from (\S+)/.exec(absent)?.[1], until: /until (\d\S+)/.exec(absent)?.[1] } : null;
+  take("aliases");
+  const fullName = `${take("first name")} ${take("last name")}`.trim();
+  return { fullName, email: take("email"), superior, agents, absence };
 }
 
 export function parsePeople(text: string): People {

@@ -10,9 +10,8 @@ import { type Database, StoreRefusal } from "./database/database.js";
 import { OPEN_END } from "./database/schema.js";
 import { lastSuccessfulDecision, requireDocument } from "./decisions.js";
 import { findCandidates } from "./grants.js";
-import { directoriesInForce } from "./revisions.js";
 import { type ListVersion, listsDuring } from "./timelines/lists.js";
-import { type PeopleTimeline, peopleDuring, readTimeline, usersNamed } from "./timelines/people.js";
+import { type PeopleTimeline, peopleDuring, readWholeTimeline, usersNamed } from "./timelines/people.js";
 import { joinSpans, overlapOf, type Span, toPeriod, within } from "./timelines/spans.js";
 
 /** For this time, these entries of a list let someone in. */
@@ -20,7 +19,7 @@ type Admission = Span & { via: string[] };
 type Subject = Span & { user: Person };
 
 /** Calls `admit` for each time in which one of the lists let in one of the subjects that `subjectsOf` returns for it. */
-function findAdmissions<Version extends Subject>(
+export function findAdmissions<Version extends Subject>(
   lists: readonly ListVersion[],
   people: PeopleTimeline,
   subjectsOf: (names: readonly string[]) => Iterable<Version>,
@@ -98,7 +97,7 @@ export async function who(
 async function requireRecordedName(database: Database, name: string): Promise<void> {
   const always = { from: 0, until: OPEN_END };
   if ((await findCandidates(database, [{ name, ...always }], 0, 1)).length > 0) return;
-  const { users, profiles } = await readTimeline(database, await directoriesInForce(database, 0, OPEN_END));
+  const { users, profiles } = await readWholeTimeline(database);
   if (users.has(nameKey(name)) || profiles.has(nameKey(name))) return;
   const names = [
     ...Array.from(users.values(), (versions) => versions.at(-1)?.user.login ?? ""),

@@ -31,7 +31,7 @@ function toDecision({ state, number, at, ahead, revision, body }: DecisionRow): 
 }
 
 /** Returns the ids that sort next to this one, also in upper and lower case. The index finds them without a scan. */
-async function idsAround(database: Database, id: string): Promise<string[]> {
+export async function idsAround(database: Database, id: string): Promise<string[]> {
   const ids: string[] = [];
   for (const spelling of new Set([id, id.toUpperCase(), id.toLowerCase()].map(toStorable)))
     for (const side of ["name >= ? order by name", "name < ? order by name desc"]) {

@@ -4,6 +4,9 @@ import type { Database } from "./database/database.js";
 import { decision, decisionsOn, failing, latestStates } from "./decisions.js";
 import { countDocuments, countFailing } from "./document-counts.js";
 import { everyone } from "./everyone.js";
+import { directoryEntry } from "./finding/directory-entry.js";
+import { readersChanges } from "./finding/readers-changes.js";
+import { searchDocuments, searchNames } from "./finding/search.js";
 import { indexLists } from "./grants.js";
 import { addChange, checkIn, checkOut } from "./in-force.js";
 import { keepDiff } from "./known-diff.js";
@@ -45,6 +48,10 @@ export const OPERATIONS = {
     who,
     access,
     everyone,
+    searchDocuments,
+    searchNames,
+    directoryEntry,
+    readersChanges,
     failing,
     decision,
     decisionsOn,

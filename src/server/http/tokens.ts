@@ -17,7 +17,15 @@ export interface Tokens {
   auditors: NamedToken[];
 }
 
-type Role = "user" | "sync" | "auditor" | "admin";
+export type Role = "user" | "sync" | "auditor" | "admin";
+
+/** Whose token a request has. The history records `name`, which may be empty, as the author of a change. */
+interface Caller {
+  name: string;
+  role: Role;
+}
+
+const ANYONE: Caller = { name: "", role: "user" };
 
 /**
  * The roles that may use each kind of route. `viewer` is for what the console needs to show any of its views. A route
@@ -88,12 +96,12 @@ function refuseForeignRequest(
 
 /**
  * Returns a function that checks the token of a request, and throws an `HttpError` if the request is not allowed.
- * Otherwise it returns the name that the history records as the author of a change, which may be empty.
+ * Otherwise it returns the caller.
  */
 export function createAuthorizer(
   { token, syncToken, admins, auditors }: Tokens,
   log: Log,
-): (request: FastifyRequest, audience: Audience) => string {
+): (request: FastifyRequest, audience: Audience) => Caller {
   const accountsOf = (role: Role, named: NamedToken[]) =>
     named.map(({ name, token: secret }) => ({ role, name, hash: sha256(secret) }));
   const accounts = [
@@ -105,12 +113,12 @@ export function createAuthorizer(
   return (request, audience) => {
     const { headers } = request;
     if (token === undefined) refuseForeignRequest(headers, audience);
-    if (audience === "open") return "";
+    if (audience === "open") return ANYONE;
     const roles: Role[] = ROLES_BY_AUDIENCE[audience];
-    if (token === undefined && (roles.includes("user") || audience === "cases")) return "";
+    if (token === undefined && (roles.includes("user") || audience === "cases")) return ANYONE;
     const sentHash = sha256(/^Bearer +(.*)$/i.exec(headers.authorization ?? "")?.[1] ?? "");
     const account = accounts.find(({ hash }) => timingSafeEqual(sentHash, hash));
-    if (account && roles.includes(account.role)) return account.name;
+    if (account && roles.includes(account.role)) return account;
     // The console first asks without a token, which is no mistake. The line has the route and not the URL, because a
     // caller may have put a token there too.
     if (headers.authorization !== undefined)

@@ -21,7 +21,7 @@ const CONTENT_SECURITY_POLICY =
   "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
 const MAX_SUGGESTIONS = 12;
 
-function overviewOf(service: Service): Overview {
+function overviewOf(service: Service, isAuditor: boolean): Overview {
   const { workspace, statistics } = service;
   const { settings, rules, restrictions, warnings, exits } = workspace.snapshot;
   return {
@@ -38,6 +38,7 @@ function overviewOf(service: Service): Overview {
     timeMs: settings.limits.timeMs,
     fileTypes: settings.fileTypes,
     decisionTables: (["rules", "restrictions"] as const).filter((kind) => settings[kind] !== null),
+    isAuditor,
     hasHistory: service.history !== undefined,
     itemsField: settings.itemsField,
     timeZone: settings.calendar.timeZone,
@@ -67,7 +68,7 @@ export function consoleRoutes(app: FastifyInstance, service: Service): void {
     app.get(url, OPEN_ROUTE, (_, reply) => reply.headers(headers).send(content));
   }
 
-  app.get("/console/overview", VIEWER_ROUTE, () => overviewOf(service));
+  app.get("/console/overview", VIEWER_ROUTE, ({ role }) => overviewOf(service, role === "auditor"));
 
   app.get("/console/names", VIEWER_ROUTE, (request): Suggestion[] => {
     const start = nameKey(parseInput(z.object({ start: z.string() }), request.query, "The query").start);

@@ -1,5 +1,6 @@
 import type { FastifyInstance } from "fastify";
 import * as z from "zod/mini";
+import { allPages } from "../../history/query/pages.js";
 import { parseWhen, type WhenTexts } from "../../history/query/when.js";
 import type { Page, When } from "../../history/records.js";
 import { messageOf } from "../../support/problems.js";
@@ -10,6 +11,13 @@ import { downloadQuery, downloadRows, sendDownload } from "./history-download.js
 import { tableOf } from "./rules.js";
 
 const PAGE_SIZE = 1000;
+
+const searchQuery = z.extend(historyQueries.failing, {
+  subject: z.enum(["id", "login"]),
+  text: z.string().check(z.maxLength(1000)),
+});
+const entryQuery = z.extend(historyQueries.everyone, { login: z.string() });
+const totalQuery = z.omit(downloadQuery, { format: true, failing: true });
 
 /** The routes with which administrators and auditors query the history. */
 export function historyRoutes(app: FastifyInstance, { history, workspace }: Service): void {
@@ -75,6 +83,36 @@ export function historyRoutes(app: FastifyInstance, { history, workspace }: Serv
   app.get("/v1/history/decision", HISTORY_ROUTE, ({ query }) =>
     store().ask("decision", parseInput(historyQueries.decision, query, "The query").decision),
   );
+
+  app.get("/console/history/role", HISTORY_ROUTE, ({ role }) => ({ role }));
+  app.get("/console/history/search", HISTORY_ROUTE, ({ query }) => {
+    const { subject, text, ...params } = parseInput(searchQuery, query, "The query");
+    const operation = subject === "id" ? "searchDocuments" : "searchNames";
+    return answerPage(params, (_, ...page) => store().ask(operation, text, ...page));
+  });
+  app.get("/console/history/entry", HISTORY_ROUTE, ({ query }) => {
+    const { login, ...params } = parseInput(entryQuery, query, "The query");
+    return answerPage(params, ({ at }, ...page) => store().ask("directoryEntry", login, at, ...page));
+  });
+  app.get("/console/history/readers-changes", HISTORY_ROUTE, ({ query }) =>
+    store().ask("readersChanges", parseInput(z.object({ id: z.string() }), query, "The query").id),
+  );
+  // Counting a person's documents checks the list of each. So it is a request of its own, and the first page need not wait.
+  app.get("/console/history/total", HISTORY_ROUTE, async ({ query }, reply) => {
+    const { id, login, listed, ...time } = parseInput(totalQuery, query, "The query");
+    const when = await whenOf(time);
+    const ask = (after: number): Promise<Page<unknown>> => {
+      if (id !== undefined) return store().ask("who", id, when, after, PAGE_SIZE);
+      if (login !== undefined) return store().ask("access", login, listed === "true", when, after, PAGE_SIZE);
+      return store().ask("everyone", typeof when === "number" ? when : when.until, after, PAGE_SIZE);
+    };
+    let total = 0;
+    for await (const { items } of allPages(ask)) {
+      if (reply.raw.destroyed) break;
+      total += items.length;
+    }
+    return { total };
+  });
 
   app.get("/console/history/rules", HISTORY_ROUTE, async (request) => {
     const { revision } = parseInput(z.object({ revision: z.string() }), request.query, "The query");

@@ -10,7 +10,9 @@ export interface Clock {
   format(moment: string): string;
   /** Like `format`, with milliseconds. Several decisions can fall into one second. */
   formatExactly(moment: string): string;
-  /** Formats a moment for a `datetime-local` input: `2026-12-21T09:30:00`. One without an offset is returned as is. */
+  /** Formats an ISO day for display. */
+  formatDay(day: string): string;
+  /** Formats a moment for date and time inputs: `2026-12-21T09:30:00`. One without an offset is returned as is. */
   wallTime(moment: string): string;
 }
 
@@ -44,6 +46,9 @@ export function useClock(): Clock {
       const part = Object.fromEntries(numeric.formatToParts(ms).map(({ type, value }) => [type, value]));
       return `${part.year}-${part.month}-${part.day}T${part.hour}:${part.minute}:${part.second}`;
     };
-    return { timeZone, format: formatter({}), formatExactly: formatter({ fractionalSecondDigits: 3 }), wallTime };
+    const days = new Intl.DateTimeFormat(locale === "en" ? "en-GB" : locale, { timeZone: "UTC", dateStyle: "medium" });
+    const formatDay = (day: string) => days.format(new Date(day));
+    const [format, formatExactly] = [formatter({}), formatter({ fractionalSecondDigits: 3 })];
+    return { timeZone, format, formatExactly, formatDay, wallTime };
   }, [timeZone, locale]);
 }

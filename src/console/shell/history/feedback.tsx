@@ -34,7 +34,7 @@ export function Loading() {
 }
 
 /** The end of a paged list: an error, a loading note, or the "Show more" button. */
-export function PagesFooter({ pages }: { pages: Pages<unknown> }) {
+export function PagesFooter({ pages, total }: { pages: Pages<unknown>; total?: number | undefined }) {
   const t = useTexts();
   const { value, error, isLoadingMore, showMore } = pages;
   const footer = useRef<HTMLDivElement>(null);
@@ -55,7 +55,9 @@ export function PagesFooter({ pages }: { pages: Pages<unknown> }) {
             {t.editor.showMore}
           </button>
           <span class="soft" role="status">
-            {t.history.shownSoFar(value.items.length)}
+            {total === undefined
+              ? t.history.shownSoFar(value.items.length)
+              : t.history.shownOf(value.items.length, total)}
           </span>
         </div>
       )}

@@ -1,12 +1,13 @@
 import type { ComponentChildren } from "preact";
+import { useLayoutEffect } from "preact/hooks";
 import type { Overview } from "../../../server/console-api.js";
-import { AdminTokenForm, isTokenRefused, useAdminToken } from "../admin-token.js";
+import { AdminTokenForm, isTokenRefused, useAdminToken, useAuditor } from "../admin-token.js";
 import { useTexts } from "../texts.js";
 import { TimeZoneContext } from "./clock.js";
 import { Failure, Loading } from "./feedback.js";
 import { useHistoryQuery } from "./queries.js";
 
-/** Shows its children only if the workspace has a history and the service accepts the admin token. */
+/** Shows its children only if the workspace has a history and the service accepts the token of an administrator or an auditor. */
 export function HistoryGate({
   hasHistory,
   timeZone,
@@ -14,9 +15,13 @@ export function HistoryGate({
 }: Pick<Overview, "hasHistory" | "timeZone"> & { children: ComponentChildren }) {
   const t = useTexts();
   const [token] = useAdminToken();
+  const [, becomeAuditor] = useAuditor();
   // This query is sent even without a token. A service that has no administrators then says so, and the user is not
   // asked for a token that cannot exist.
-  const probe = useHistoryQuery((ask) => (hasHistory ? ask("changes", { limit: "1" }) : undefined), [hasHistory]);
+  const probe = useHistoryQuery((ask) => (hasHistory ? ask<{ role: string }>("role", {}) : undefined), [hasHistory]);
+  useLayoutEffect(() => {
+    if (probe.value?.role === "auditor") becomeAuditor(token);
+  }, [probe.value]);
   if (!hasHistory)
     return (
       <section class="card gate">

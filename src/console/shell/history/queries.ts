@@ -5,6 +5,10 @@ import { api, useRequest } from "../api.js";
 type Query = Record<string, string>;
 type Ask = <T>(route: string, query: Query) => Promise<T>;
 
+/** The routes that only the console has. All others are part of the public API. */
+const CONSOLE_ROUTES = ["role", "search", "entry", "readers-changes", "total"];
+const pathOf = (route: string) => (CONSOLE_ROUTES.includes(route) ? `history/${route}` : `../v1/history/${route}`);
+
 export interface QueryState<T> {
   /** `value` and `error` are both undefined until the response for the current inputs arrives. */
   value: T | undefined;
@@ -21,7 +25,7 @@ export function useHistoryQuery<T>(
   const [tries, setTries] = useState(0);
   const { value, error, isPending } = useRequest(
     (signal) =>
-      work((route, query) => api(`../v1/history/${route}?${new URLSearchParams(query)}`, undefined, { token, signal })),
+      work((route, query) => api(`${pathOf(route)}?${new URLSearchParams(query)}`, undefined, { token, signal })),
     [...inputs, token, tries],
     0,
   );

@@ -7,7 +7,7 @@ import type { ListSettings } from "../../../rights/list/settings.js";
 import { parsePeople } from "../../record/people.js";
 import type { When } from "../../records.js";
 import { type Database, StoreRefusal } from "../database/database.js";
-import { getMeta } from "../database/schema.js";
+import { getMeta, OPEN_END } from "../database/schema.js";
 import { readFile } from "../files.js";
 import { type DirectoryInForce, directoriesInForce } from "../revisions.js";
 import type { Span } from "./spans.js";
@@ -28,7 +28,7 @@ export interface PeopleTimeline {
 }
 
 /** Compares two lists of distinct lines. Lines that are in the same order in both need no look-up, which saves most of the time. */
-function changedLines(before: readonly string[], after: readonly string[]) {
+export function changedLines(before: readonly string[], after: readonly string[]) {
   const [removed, added] = [new Set<string>(), new Set<string>()];
   for (let inBefore = 0, inAfter = 0; inBefore < before.length || inAfter < after.length; ) {
     const [old, next] = [before[inBefore], after[inAfter]];
@@ -71,16 +71,25 @@ function addDirectory(timeline: PeopleTimeline, from: number, before: string[], 
   for (const name of emptyProfiles) profileOf(name);
 }
 
-/** The timeline that was read last. All pages of an answer need the same one. */
-let cached: { key: string; timeline: PeopleTimeline } | undefined;
+/**
+ * The timelines that were used last, oldest first. All pages of an answer need the same one, and the console asks in
+ * turn about a moment and about the whole history.
+ */
+const cached = new Map<string, PeopleTimeline>();
+const MAX_CACHED = 3;
 
-export async function readTimeline(
-  database: Database,
-  directories: readonly DirectoryInForce[],
-): Promise<PeopleTimeline> {
+function remember(key: string, timeline: PeopleTimeline): PeopleTimeline {
+  cached.delete(key);
+  cached.set(key, timeline);
+  for (const oldest of [...cached.keys()].slice(0, -MAX_CACHED)) cached.delete(oldest);
+  return timeline;
+}
+
+async function readTimeline(database: Database, directories: readonly DirectoryInForce[]): Promise<PeopleTimeline> {
   const starts = directories.map(({ from, hash }, index) => ({ hash, from: index === 0 ? 0 : from }));
   const key = JSON.stringify(starts);
-  if (cached?.key === key) return cached.timeline;
+  const known = cached.get(key);
+  if (known) return remember(key, known);
   const timeline: PeopleTimeline = { settings: [], users: new Map(), profiles: new Map() };
   let previous: { hash: string; bytes: Buffer; lines: string[] } | undefined;
   for (const { from, hash } of starts) {
@@ -89,8 +98,12 @@ export async function readTimeline(
     addDirectory(timeline, from, previous?.lines ?? [], lines);
     previous = { hash, bytes, lines };
   }
-  cached = { key, timeline };
-  return timeline;
+  return remember(key, timeline);
+}
+
+/** Returns the users of all recorded directories. */
+export async function readWholeTimeline(database: Database): Promise<PeopleTimeline> {
+  return readTimeline(database, await directoriesInForce(database, 0, OPEN_END));
 }
 
 /**

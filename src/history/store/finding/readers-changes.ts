@@ -1,0 +1,53 @@
+// Finds the changes of the directory that altered who could open a document. While one list is in force, a person's
+// access can only begin or end through the directory or the list settings. So those beginnings and ends are the answer.
+import { isLocked } from "../../../rights/directory/directory.js";
+import { nameKey } from "../../../rights/list/list.js";
+import type { AffectedPerson, ReadersChange } from "../../records.js";
+import { findAdmissions } from "../access.js";
+import type { Database } from "../database/database.js";
+import { getMeta, OPEN_END } from "../database/schema.js";
+import { requireDocument } from "../decisions.js";
+import { listsDuring } from "../timelines/lists.js";
+import { readWholeTimeline, type UserVersion, usersNamed } from "../timelines/people.js";
+import { joinSpans, type Span } from "../timelines/spans.js";
+
+function causeAt(versions: readonly UserVersion[], at: number): AffectedPerson["cause"] {
+  const [before, after] = [versions.find(({ until }) => until === at), versions.find(({ from }) => from === at)];
+  if (!before) return after ? "added" : "settings";
+  if (!after) return "removed";
+  if (isLocked(before.user) === isLocked(after.user)) return "profiles";
+  return isLocked(after.user) ? "locked" : "unlocked";
+}
+
+/** Returns the changes, oldest first. */
+export async function readersChanges(database: Database, id: string): Promise<ReadersChange[]> {
+  const document = await requireDocument(database, id);
+  const kept = { from: await getMeta(database, "keptSince"), until: OPEN_END };
+  const [lists = []] = (await listsDuring(database, [document.id], kept)).values();
+  const people = await readWholeTimeline(database);
+  const changes = new Map<number, ReadersChange>();
+  const note = (at: number, side: "gained" | "lost", key: string) => {
+    const versions = people.users.get(key) ?? [];
+    const change = changes.get(at) ?? { at: new Date(at).toISOString(), gained: [], lost: [] };
+    changes.set(at, change);
+    change[side].push({ login: versions.at(-1)?.user.login ?? key, cause: causeAt(versions, at) });
+  };
+  for (const list of lists) {
+    // A directory that arrives in the same millisecond as the next list came first, and is judged by this list.
+    const until = Math.min(list.until + 1, OPEN_END);
+    const subjects = new Set(list.names.flatMap((name) => usersNamed(people, name)));
+    const admissions = new Map<string, Span[]>();
+    findAdmissions(
+      [{ ...list, until }],
+      people,
+      () => subjects,
+      (span, { user }) => admissions.set(nameKey(user.login), [...(admissions.get(nameKey(user.login)) ?? []), span]),
+    );
+    for (const [key, spans] of admissions)
+      for (const span of joinSpans(spans.sort((a, b) => a.from - b.from))) {
+        if (span.from > list.from) note(span.from, "gained", key);
+        if (span.until < until) note(span.until, "lost", key);
+      }
+  }
+  return [...changes].sort(([a], [b]) => a - b).map(([, change]) => change);
+}
