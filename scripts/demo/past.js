@@ -76,6 +76,8 @@ async function lowerLimit() {
   const revision = async () => (await call("GET", `${url}/v1/status`, undefined)).revision;
   const before = await revision();
   const { columns, rows, version } = await call("GET", `${url}/console/rules`, undefined);
+  // Someone may have changed that rule in the example.
+  if (!rows.flat().some((/** @type {string} */ cell) => EDITS.has(cell))) return;
   await call("PUT", `${url}/console/rules`, adminToken, {
     columns,
     rows: rows.map((/** @type {string[]} */ row) => row.map((cell) => EDITS.get(cell) ?? cell)),
