@@ -10,6 +10,8 @@ RightsGACL.prototype.ue_AfterCreateGACLString = function () {
   this.grant(boss, 'the superior');
   this.GACL += "Sales";
   this.revoke(name);
+  this.grant(owner, \`owner of item \${index}\`);
+  this.grant(approver, "item " + index + " is above the limit");
 };`.replaceAll("\n", "\r\n");
 
 test.each([
@@ -18,6 +20,8 @@ test.each([
   [{ hook: "after", verb: "grant", name: "Audit" }, 6],
   [{ hook: "after", verb: "grant", name: "brandt", reason: "the superior" }, 7],
   [{ hook: "after", verb: "grant", name: "Sales" }, 8],
+  [{ hook: "after", verb: "grant", name: "nowak", reason: "owner of item 2" }, 10],
+  [{ hook: "after", verb: "grant", name: "nowak", reason: "item 2 is above the limit" }, 11],
   [{ verb: "revoke", name: "Audit" }, 9],
   [{ hook: "after", verb: "grant", name: "keller" }, 5],
 ])("the step %j is at line %i", (clues, line) => {

@@ -18,6 +18,12 @@ export function exitSources({ exits }: Snapshot): Map<string, string> {
   );
 }
 
+/** A reason is often put together from texts and values. Counts how much of it a line has in its texts. */
+function overlapOf(code: string, reason: string): number {
+  const pieces = code.split(/["'`]|\$\{|\}/).filter((piece) => piece.length > 3 && reason.includes(piece));
+  return pieces.join("").length;
+}
+
 /**
  * Finds the line of a step in an exit's text. A build does not record where a name was granted or revoked, as that would
  * slow every decision. So this looks for the call, and falls back to the start of the hook if several lines fit equally.
@@ -34,10 +40,13 @@ export function lineOfStep(text: string, { hook, verb, name, reason }: StepClues
   const quoting = (among: typeof lines, literal: string | undefined) =>
     among.filter(({ code }) => literal && [...`"'\``].some((mark) => code.includes(mark + literal + mark)));
   const callsIn = (among: typeof lines) => among.filter(({ code }) => verb && code.includes(`.${verb}(`));
+  const calls = callsIn(lines).map((call) => ({ ...call, overlap: overlapOf(call.code, reason ?? "") }));
+  const maxOverlap = calls.reduce((max, { overlap }) => Math.max(max, overlap), 1);
   const candidates = [
     quoting(lines, reason),
     quoting(callsIn(inHook), name),
     quoting(callsIn(lines), name),
+    calls.filter(({ overlap }) => overlap === maxOverlap),
     callsIn(inHook),
     quoting(inHook, name),
   ];

@@ -1,4 +1,4 @@
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useId, useState } from "preact/hooks";
 import type { CaseDocument, CaseDocuments } from "../../server/console-api.js";
 import { AdminTokenForm, isTokenRefused, useAdminToken } from "../shell/admin-token.js";
 import { api, useRequest } from "../shell/api.js";
@@ -13,6 +13,7 @@ interface Props {
 
 export function CasePicker({ picked, onPick, onLoad }: Props) {
   const t = useTexts();
+  const id = useId();
   const [token] = useAdminToken();
   const [asksForToken, setAsksForToken] = useState(false);
   const { value, error } = useRequest(
@@ -24,6 +25,9 @@ export function CasePicker({ picked, onPick, onLoad }: Props) {
   useEffect(() => {
     const first = cases.find(({ hasStandIns, expectsError }) => !hasStandIns && !expectsError) ?? cases[0];
     if (first) onLoad(first);
+    // The form for the token had the focus, and is gone.
+    if (asksForToken) document.getElementById(id)?.focus();
+    if (value) setAsksForToken(false);
   }, [value]);
   if (isTokenRefused(error))
     return asksForToken ? (
@@ -39,9 +43,15 @@ export function CasePicker({ picked, onPick, onLoad }: Props) {
   const index = cases.findIndex(({ file, line }) => file === picked?.file && line === picked.line);
   return (
     <>
-      <label>
-        {t.trial.fromCases} {value?.isCut && `(${t.firstOnly})`}
-        <select value={index} onChange={(event) => onPick(cases[Number(event.currentTarget.value)] as CaseDocument)}>
+      <div class="case-picker">
+        <label for={id}>
+          {t.trial.fromCases} {value?.isCut && `(${t.firstOnly})`}
+        </label>
+        <select
+          id={id}
+          value={index}
+          onChange={(event) => onPick(cases[Number(event.currentTarget.value)] as CaseDocument)}
+        >
           {index < 0 && (
             <option value={-1} disabled>
               {t.trial.chooseCase}
@@ -57,7 +67,7 @@ export function CasePicker({ picked, onPick, onLoad }: Props) {
             </optgroup>
           ))}
         </select>
-      </label>
+      </div>
       {picked?.hasStandIns && <p class="soft">{t.trial.hasStandIns}</p>}
     </>
   );

@@ -12,11 +12,13 @@ import { ValueInput } from "./value-input.js";
 function Field({
   name,
   value,
+  placeholder,
   onValue,
   onRemove,
 }: {
   name: string;
   value: unknown;
+  placeholder: string;
   onValue(value: unknown): void;
   onRemove(): void;
 }) {
@@ -24,7 +26,7 @@ function Field({
   return (
     <div class="field">
       <label for={id}>{name}</label>
-      <ValueInput id={id} value={value} onValue={onValue} />
+      <ValueInput id={id} value={value} placeholder={placeholder} onValue={onValue} />
       <RemoveButton what={name} onClick={onRemove} />
     </div>
   );
@@ -34,10 +36,13 @@ export function DocumentForm({
   document,
   onChange,
   overview,
+  masked,
 }: {
   document: EditedDocument;
   onChange(document: EditedDocument): void;
   overview: Overview;
+  /** The fields whose values the history has left out. */
+  masked: readonly string[];
 }) {
   const t = useTexts();
   const id = useId();
@@ -59,6 +64,7 @@ export function DocumentForm({
         <Field
           key={name}
           name={name}
+          placeholder={masked.includes(name) ? t.trial.maskedValue : ""}
           value={areStored ? `${value}`.replace(/^\r\n|\r\n$/g, "") : value}
           onValue={(next) => setField(name, next)}
           onRemove={() =>

@@ -40,13 +40,13 @@ function namesOnlyIn(one: BuildResult, other: BuildResult): string[] {
   return one.entries.map(({ name }) => name).filter((name) => !otherKeys.has(nameKey(name)));
 }
 
-interface Props {
+interface ComparisonProps {
   recorded: RecordedDocument;
-  trial: Trial | undefined;
+  trial: Trial;
   isEdited: boolean;
 }
 
-function Comparison({ recorded, trial: { result, neededMasked }, isEdited }: Props & { trial: Trial }) {
+export function Comparison({ recorded, trial: { result, neededMasked }, isEdited }: ComparisonProps) {
   const t = useTexts().trial;
   const at = useClock().format(recorded.at);
   const lead = <strong>{t.todaysBuild(recorded.document.id)}</strong>;
@@ -69,23 +69,20 @@ function Comparison({ recorded, trial: { result, neededMasked }, isEdited }: Pro
   );
 }
 
-export function RecordedNote({ trial, ...props }: Props) {
+export function RecordedDecision({ at, result }: Pick<RecordedDocument, "at" | "result">) {
   const t = useTexts().trial;
   const clock = useClock();
   const [isOpen, setOpen] = useState(false);
   return (
-    <>
-      {trial && <Comparison trial={trial} {...props} />}
-      <details onToggle={(event) => setOpen(event.currentTarget.open)}>
-        <summary>
-          {t.recordedDecision} <span class="soft">{clock.format(props.recorded.at)}</span>
-        </summary>
-        {isOpen && (
-          <div class="stack recorded">
-            <ResultView result={props.recorded.result} />
-          </div>
-        )}
-      </details>
-    </>
+    <details onToggle={(event) => setOpen(event.currentTarget.open)}>
+      <summary>
+        {t.recordedDecision} <span class="soft">{clock.format(at)}</span>
+      </summary>
+      {isOpen && (
+        <div class="stack recorded">
+          <ResultView result={result} />
+        </div>
+      )}
+    </details>
   );
 }

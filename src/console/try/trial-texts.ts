@@ -35,6 +35,7 @@ const en = {
   onlyThen: "Only in the recorded list:",
   masked: (fields: string) =>
     `This build needs ${fields}, which the history has masked. So its list and its reasons may be wrong. Enter the value from DOCUMENTS.`,
+  maskedValue: "masked in the history",
   recordedDecision: "The recorded decision",
 
   isProfile: "That is a profile. Enter one of its members.",
@@ -125,6 +126,7 @@ const de: typeof en = {
   onlyThen: "Nur in der aufgezeichneten Liste:",
   masked: (fields) =>
     `Diese Berechnung braucht ${fields}, was der Verlauf maskiert hat. Liste und Gründe können daher falsch sein. Tragen Sie den Wert aus DOCUMENTS ein.`,
+  maskedValue: "im Verlauf maskiert",
   recordedDecision: "Die aufgezeichnete Entscheidung",
 
   isProfile: "Das ist ein Profil. Geben Sie eines seiner Mitglieder ein.",

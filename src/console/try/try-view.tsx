@@ -17,7 +17,7 @@ import {
   toPlainDocument,
   withFields,
 } from "./edited-document.js";
-import { linkedDecision, RecordedLoader, RecordedNote } from "./recorded.js";
+import { Comparison, linkedDecision, RecordedDecision, RecordedLoader } from "./recorded.js";
 import { StepsView } from "./steps-view.js";
 import { ResultView } from "./trial-result.js";
 import { VerdictView } from "./verdict-view.js";
@@ -77,10 +77,11 @@ export function TryView({ overview }: { overview: Overview }) {
   };
   const openCase = (testCase: CaseDocument) => open(testCase.document, { testCase });
   const isUnchanged = (field: string) => document.fields[field] === opened.fields[field];
+  const masked = recorded?.masked.filter(isUnchanged) ?? [];
 
   const { value, error, isPending } = useRequest(
     async (signal) => {
-      const body = { document: toPlainDocument(document), user, now, masked: recorded?.masked.filter(isUnchanged) };
+      const body = { document: toPlainDocument(document), user, now, masked };
       const trial = await api<Trial>("try", body, { signal });
       return { trial, opened, isEdited: document !== opened || now !== "" };
     },
@@ -118,7 +119,7 @@ export function TryView({ overview }: { overview: Overview }) {
               />
               <DocumentPicker onPick={open} />
             </div>
-            <DocumentForm document={document} onChange={setDocument} overview={overview} />
+            <DocumentForm document={document} onChange={setDocument} overview={overview} masked={masked} />
           </section>
           <div class="stack">
             <section class="card" aria-busy={isPending}>
@@ -138,8 +139,11 @@ export function TryView({ overview }: { overview: Overview }) {
                 </button>
               </div>
               {error && <Notice tone="bad">{isTokenRefused(error) ? t.trial.mayNotBuild : error.message}</Notice>}
-              {recorded && <RecordedNote recorded={recorded} trial={trial} isEdited={value?.isEdited === true} />}
+              {recorded && trial && (
+                <Comparison recorded={recorded} trial={trial} isEdited={value?.isEdited === true} />
+              )}
               {trial && <ResultView result={trial.result} />}
+              {recorded && <RecordedDecision at={recorded.at} result={recorded.result} />}
             </section>
             <section class="card">
               <div class="bar">

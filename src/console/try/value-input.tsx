@@ -13,6 +13,7 @@ export function ValueInput({
   value: unknown;
   onValue(value: unknown): void;
   id?: string;
+  placeholder?: string;
   "aria-label"?: string;
 }) {
   if (typeof value === "boolean")
