@@ -11,6 +11,13 @@ interface Props {
   onLoad(first: CaseDocument): void;
 }
 
+/** The case with the most fields is the most like a real document. One that cannot get its list here comes last. */
+function bestStart(cases: readonly CaseDocument[]): CaseDocument | undefined {
+  const scoreOf = ({ hasStandIns, expectsError, document }: CaseDocument) =>
+    hasStandIns || expectsError ? -1 : Object.keys(document.fields).length;
+  return cases.toSorted((a, b) => scoreOf(b) - scoreOf(a))[0];
+}
+
 export function CasePicker({ picked, onPick, onLoad }: Props) {
   const t = useTexts();
   const id = useId();
@@ -23,7 +30,7 @@ export function CasePicker({ picked, onPick, onLoad }: Props) {
   );
   const cases = value?.cases ?? [];
   useEffect(() => {
-    const first = cases.find(({ hasStandIns, expectsError }) => !hasStandIns && !expectsError) ?? cases[0];
+    const first = bestStart(cases);
     if (first) onLoad(first);
     // The form for the token had the focus, and is gone.
     if (asksForToken) document.getElementById(id)?.focus();
