@@ -148,6 +148,18 @@ async function expectAnswers({ whole }, worlds, when) {
   expect(inOrder(await whole("everyone", when))).toEqual(inOrder(counts));
 }
 
+/** Who gains and loses a document from one millisecond to the next, if its list is held as it was. */
+function modelChanges(worlds, id, earliest) {
+  return worlds.flatMap((after, index) => {
+    const before = worlds[index - 1];
+    if (!before || START + index <= earliest) return [];
+    const opens = (world, login) => viaAt({ ...world, lists: before.lists }, id, login, false).length > 0;
+    const gained = LOGINS.filter((login) => opens(after, login) && !opens(before, login)).sort();
+    const lost = LOGINS.filter((login) => opens(before, login) && !opens(after, login)).sort();
+    return gained.length + lost.length > 0 ? { at: iso(START + index), gained, lost } : [];
+  });
+}
+
 async function compareWithModel(store, seed, length, questions) {
   const opened = await emptyStore(store);
   const worlds = await play(opened, await fc.sample(fc.array(step, { maxLength: 3 }), { seed, numRuns: length }));
@@ -163,6 +175,13 @@ async function compareWithModel(store, seed, length, questions) {
         await expectAnswers(opened, worlds, when);
     }
     await expectAnswers(opened, worlds, { from: earliest, until: START + length });
+    const logins = (people) => people.map(({ login }) => login).sort();
+    for (const id of IDS) {
+      const changes = await opened.run("readersChanges", id);
+      expect(changes.map(({ at, gained, lost }) => ({ at, gained: logins(gained), lost: logins(lost) }))).toEqual(
+        modelChanges(worlds, id, earliest),
+      );
+    }
     expect(await opened.whole("failing")).toEqual(IDS.flatMap((id) => worlds.at(-1).failed[id]));
   };
   await ask(START - 2);

@@ -2,7 +2,6 @@ import { useRef, useState } from "preact/hooks";
 import { type ExplainedList, explainList, sourcesOf } from "../../history/query/reasons.js";
 import type { WhenTexts } from "../../history/query/when.js";
 import type { Decision, Reader, ReadersPage } from "../../history/records.js";
-import { useIsHistoryOnly } from "../shell/admin-token.js";
 import { useClock } from "../shell/history/clock.js";
 import { Failure } from "../shell/history/feedback.js";
 import { useHistoryPages, useHistoryQuery } from "../shell/history/queries.js";
@@ -94,7 +93,6 @@ function useDecisions(answer: Decided | undefined) {
 export function DocumentAccess({ question }: { question: Question }) {
   const t = useTexts();
   const clock = useClock();
-  const isHistoryOnly = useIsHistoryOnly();
   const pages = useHistoryPages<Reader, Decided>("who", { ...queryOf(question), limit: "100" }, [question]);
   const answer = pages.value;
   // Once an answer has shown that the document exists, the timeline stays while the next answer loads.
@@ -107,7 +105,7 @@ export function DocumentAccess({ question }: { question: Question }) {
     <>
       <p class="soft">
         {(lists.length > 1 ? t.access.lastDecidedAt : t.access.decidedAt)(clock.format(decision.at))}{" "}
-        {!isHistoryOnly && <OpenInTry decision={decision.decision} />}
+        <OpenInTry decision={decision.decision} />
       </p>
       <WholeDecision decision={decision} />
     </>

@@ -63,7 +63,9 @@ function AffectedPeople({ label, people }: { label: string; people: readonly Aff
   const t = useTexts();
   const [isOpen, setOpen] = useState(false);
   const describe = (some: readonly AffectedPerson[]) =>
-    some.map(({ login, cause }) => `${login} (${t.access.causes[cause]})`).join(", ");
+    [...Map.groupBy(some, ({ cause }) => cause)]
+      .map(([cause, group]) => `${group.map(({ login }) => login).join(", ")} (${t.access.causes[cause]})`)
+      .join("; ");
   if (people.length === 0) return null;
   return (
     <>

@@ -1,7 +1,7 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { StepClues } from "../../analysis/explain/exit-source.js";
 import type { ExitSource } from "../../server/console-api.js";
-import { AdminTokenForm, isTokenRefused, useAdminToken } from "../shell/admin-token.js";
+import { AdminTokenForm, isTokenRefused, useAdminToken, useAuditor } from "../shell/admin-token.js";
 import { api, useRequest } from "../shell/api.js";
 import { Notice } from "../shell/controls.js";
 import { Loading } from "../shell/history/feedback.js";
@@ -64,6 +64,8 @@ function LoadedSource({ line, revision, ...wanted }: Props) {
 export function SourceToggle(props: Props) {
   const t = useTexts().trial;
   const [isOpen, setOpen] = useState(false);
+  const [isAuditor] = useAuditor();
+  if (isAuditor) return null;
   return (
     <>
       {" "}
