@@ -57,7 +57,7 @@ async function runDemo(flags) {
   await recordPast(folder);
   const url = await startService(["--config", join(folder, "gacl.config.json"), ...flags]);
   isServing = true;
-  // The view "Exits" counts only the calls of the running service.
+  // The view "Status" counts only the calls of the running service.
   const documents = JSON.parse(readFileSync(join(folder, "documents.json"), "utf8")).slice(0, 5);
   await call("POST", `${url}/v1/rights`, process.env.GACL_TOKEN?.trim(), [...documents, FAILING_ORDER]);
   // The log lines of these calls come first, so that the address stays in view.

@@ -3,41 +3,50 @@ import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { DecisionTableKind, Overview } from "../server/console-api.js";
 import { AccessView } from "./access/access-view.js";
 import { ChangesView } from "./changes/changes-view.js";
-import { ExitsView } from "./exits/exits-view.js";
 import { useUnsavedTables } from "./rules/edited-table.js";
 import { type OfferedTable, RulesView } from "./rules/rules-view.js";
 import { useAuditor } from "./shell/admin-token.js";
 import { ApiError, api } from "./shell/api.js";
 import { Notice } from "./shell/controls.js";
+import { TimeZoneContext } from "./shell/history/clock.js";
 import { HistoryGate } from "./shell/history/history-gate.js";
 import { LANGUAGES, TextsContext, useTexts } from "./shell/texts.js";
+import type { Contact } from "./status/assessment.js";
+import { AttentionSign, StatusView } from "./status/status-view.js";
 import { TryView } from "./try/try-view.js";
 
 const TABLES = ["rules", "restrictions"] as const;
-const VIEWS = ["try", ...TABLES, "access", "changes", "exits"] as const;
+const VIEWS = ["try", ...TABLES, "access", "changes", "status"] as const;
 /** The service refuses an auditor's token for all that the other views need. */
-const AUDITORS_VIEWS = ["access", "changes", "exits"] as const;
+const AUDITORS_VIEWS = ["access", "changes", "status"] as const;
 const POLL_MS = 1000;
+/** A service that hangs must not go on looking healthy. */
+const TIMEOUT_MS = 15_000;
 
 type View = (typeof VIEWS)[number];
 
 function useView(views: readonly [View, ...View[]]): View {
   const [hash, setHash] = useState(location.hash);
   useEffect(() => addEventListener("hashchange", () => setHash(location.hash)), []);
-  return views.find((view) => hash.split("?")[0] === `#${view}`) ?? views[0];
+  const [address] = hash.split("?");
+  // Bookmarks may have the view's earlier address.
+  if (address === "#exits") return "status";
+  return views.find((view) => address === `#${view}`) ?? views[0];
 }
 
 /**
  * Polls the overview every second, so that a saved exit appears without reloading the page. Polling stops when the
  * service asks for a token, and starts again when `signInAttempts` changes.
  */
-function useOverview(signInAttempts: number): { overview?: Overview; error?: Error } {
-  const [state, setState] = useState<{ overview?: Overview; error?: Error }>({});
+function useOverview(signInAttempts: number): { contact?: Contact; error?: Error } {
+  const [state, setState] = useState<{ contact?: Contact; error?: Error }>({});
   useEffect(() => {
     let timer: ReturnType<typeof setTimeout>;
     const poll = async () => {
       try {
-        setState({ overview: await api<Overview>("overview") });
+        const askedAt = Date.now();
+        const overview = await api<Overview>("overview", undefined, { signal: AbortSignal.timeout(TIMEOUT_MS) });
+        setState({ contact: { overview, askedAt, answeredAt: Date.now() } });
       } catch (error) {
         setState((old) => ({ ...old, error: error as Error }));
         if (error instanceof ApiError && error.status === 401) return;
@@ -93,7 +102,8 @@ function Console() {
   const [unsaved]: [Record<string, boolean>, unknown] = useUnsavedTables();
   // The tables of earlier revisions, which the "Changes" view passes to the editors.
   const [offered, setOffered] = useState<Partial<Record<DecisionTableKind, OfferedTable>>>({});
-  const { overview, error } = useOverview(signInAttempts);
+  const { contact, error } = useOverview(signInAttempts);
+  const overview = contact?.overview;
   const views = overview?.isAuditor ? AUDITORS_VIEWS : VIEWS;
   const view = useView(views);
   const [, becomeAuditor] = useAuditor();
@@ -131,6 +141,7 @@ function Console() {
                   ●
                 </span>
               )}
+              {name === "status" && contact && <AttentionSign contact={contact} />}
             </a>
           ))}
         </nav>
@@ -151,9 +162,14 @@ function Console() {
       <main>
         {needsToken && <SignIn isRetry={signInAttempts > 0} onToken={() => setSignInAttempts(signInAttempts + 1)} />}
         {error && !needsToken && <Notice tone="bad">{t.offline}</Notice>}
-        {overview?.lastReloadError && view !== "exits" && (
+        {overview?.lastReloadError && view !== "status" && (
           <Notice tone="bad">
-            {t.stale} <a href="#exits">{t.details}</a>
+            {t.stale} <a href="#status">{t.details}</a>
+          </Notice>
+        )}
+        {overview?.history?.ok === false && view !== "status" && (
+          <Notice tone="bad">
+            {t.status.historyDown} <a href="#status">{t.details}</a>
           </Notice>
         )}
         {/* The first three views stay mounted while they are hidden, so that they keep what the user typed. */}
@@ -182,7 +198,11 @@ function Console() {
                 )}
               </HistoryGate>
             )}
-            {view === "exits" && <ExitsView overview={overview} />}
+            {view === "status" && contact && (
+              <TimeZoneContext.Provider value={overview.timeZone}>
+                <StatusView contact={contact} isOffline={error !== undefined} />
+              </TimeZoneContext.Provider>
+            )}
           </>
         )}
       </main>

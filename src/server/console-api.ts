@@ -13,6 +13,7 @@ import type { DecisionTableKind } from "../rights/rules/decision-table.js";
 import type { ItemTable } from "../sources/documents/items/item-table.js";
 import type { PlainDocument } from "../sources/documents/plain-document.js";
 import type { Problem } from "../support/problems.js";
+import type { HistoryHealth } from "./monitoring/history-health.js";
 import type { ExitStatistics, RecentFailure } from "./monitoring/statistics.js";
 import type { ServiceStatus } from "./schemas.js";
 
@@ -37,6 +38,10 @@ export interface Overview extends Omit<ServiceStatus, "exits"> {
   /** The tables that the configuration names. */
   decisionTables: DecisionTableKind[];
   hasHistory: boolean;
+  /** Undefined without a history, and while its store has not answered. */
+  historyHealth: HistoryHealth | undefined;
+  /** How many findings of the last check of the history are more than a note. Undefined if it has not run. */
+  findingCount: number | undefined;
   /** The console was opened with an auditor's token, in place of the service's. */
   isAuditor: boolean;
   timeZone: string;

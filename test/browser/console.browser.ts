@@ -65,7 +65,7 @@ test("exits: their order, timings, failures and the last reload error, behind a 
   await expect.poll(() => page.evaluate(() => document.activeElement.name)).toBe("token");
   await page.keyboard.type("user");
   await page.keyboard.press("Enter");
-  await page.getByRole("link", { name: "Exits" }).press("Enter");
+  await page.getByRole("link", { name: "Status" }).press("Enter");
   await expect
     .poll(rowsOf(page.locator("table:visible")))
     .toEqual([
@@ -74,7 +74,7 @@ test("exits: their order, timings, failures and the last reload error, behind a 
         /^2 b@1\.0\.0\/x\.js Bundle Invoice · darf vergeben: AP_\* · darf entziehen: nichts After 2 \d+,\d\d ms \d+,\d\d ms$/,
       ),
       expect.stringMatching(/^3 a\.js After 2 .* 1 × exception$/),
-      expect.stringContaining(`INV-1 exception a.js:3 ${MARKUP}`),
+      expect.stringContaining(`exception a.js:3 ${MARKUP}`),
     ]);
   write(folder, { "userexits/a.js": "\n\nvar = 1;" });
   await expect.poll(textOf(page)).toMatch(/Neuladen ist fehlgeschlagen[\s\S]*userexits\/a\.js:3 Syntax error/);

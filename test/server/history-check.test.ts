@@ -36,6 +36,11 @@ test("one pass gives the command's findings, each row's documents, and the lists
   expect(ofCommand.length).toBeGreaterThan(1);
   expect(result.findings.map(({ message }) => message)).toEqual(ofCommand.map(({ message }) => message));
   expect(logged("Decision")).toEqual([]);
+  await vi.waitFor(async () => {
+    const { body } = await call("/console/overview");
+    expect(body).toMatchObject({ historyHealth: { failing: 1, unknown: 0 }, recentFailures: [] });
+    expect(body.findingCount).toBe(ofCommand.filter(({ severity }) => severity !== "note").length);
+  }, 10_000);
   expect(await checked(call, "?again=true")).toEqual({ result, isStale: false });
 
   await call("/v1/rights", bill("A"));

@@ -12,6 +12,7 @@ import type { ConditionalRow } from "../../rights/rules/rule.js";
 import { RuleIndex } from "../../rights/rules/rule-index.js";
 import { type Document, isItemField, textOf } from "../../rights/values/document.js";
 import { quote } from "../../support/quote.js";
+import { mapInSlices } from "../../support/slices.js";
 import { type CheckedDocument, type Finding, MAX_FINDINGS, type Observer } from "./finding.js";
 import type { RelevantRows } from "./relevant-rows.js";
 import { SeenTexts } from "./seen-texts.js";
@@ -92,7 +93,7 @@ export class CellValues implements Observer {
     }
   }
 
-  findings(): Finding[] {
+  findings(): Promise<Finding[]> {
     const unseen = this.#columns.flatMap((values, index) => {
       const column = this.table.columns[index] as Column;
       // A field that no document has is reported once, and not for each cell.
@@ -105,15 +106,14 @@ export class CellValues implements Observer {
     });
     // Finding the nearest values takes a while, so it is done only for the findings that will be shown.
     const searches = { warning: 0, note: 0 };
-    return unseen
-      .sort((a, b) => a.row.line - b.row.line)
-      .map(({ column: { label }, values, text, row: { file, line }, danger }): Finding => {
-        const severity = danger ? "warning" : "note";
-        const nearest = searches[severity]++ < MAX_FINDINGS ? values.seen.nearestTo(text) : "";
-        const hint = nearest ? `The nearest values that documents have are ${nearest}.` : "It is empty in all of them.";
-        const message = `Column ${quote(label)}: no document has ${quote(text)}${danger ? `, so ${danger}` : ""}. ${hint}`;
-        return { severity, file, line, column: label, message };
-      });
+    unseen.sort((a, b) => a.row.line - b.row.line);
+    return mapInSlices(unseen, ({ column: { label }, values, text, row: { file, line }, danger }): Finding => {
+      const severity = danger ? "warning" : "note";
+      const nearest = searches[severity]++ < MAX_FINDINGS ? values.seen.nearestTo(text) : "";
+      const hint = nearest ? `The nearest values that documents have are ${nearest}.` : "It is empty in all of them.";
+      const message = `Column ${quote(label)}: no document has ${quote(text)}${danger ? `, so ${danger}` : ""}. ${hint}`;
+      return { severity, file, line, column: label, message };
+    });
   }
 
   /** Says how a wrong value in this cell would widen access, or returns "". */

@@ -101,6 +101,7 @@ export async function checkDocuments(source: DocumentSource): Promise<DocumentCh
     };
   }
   // Without one document that can be read, everything would count as missing or idle.
-  const findings = (relevant.fileTypes.size > 0 ? observers : [causes]).flatMap((observer) => observer.findings());
+  const reporting = relevant.fileTypes.size > 0 ? observers : [causes];
+  const findings = (await Promise.all(reporting.map((observer) => observer.findings()))).flat();
   return { ...counts, findings: capped(findings), fields: missingNames.fields };
 }

@@ -19,7 +19,8 @@ export interface CheckedDocument {
 /** Sees each document once, and keeps only what its findings need. Its memory has a bound, however many documents come. */
 export interface Observer {
   add(checked: CheckedDocument): void;
-  findings(): Finding[];
+  /** Long work is done in slices, because the service checks documents too. */
+  findings(): Finding[] | Promise<Finding[]>;
 }
 
 /** The number of findings that are shown for one file and severity. The rest are counted. */

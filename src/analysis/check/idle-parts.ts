@@ -6,6 +6,7 @@ import { nameKey } from "../../rights/list/list.js";
 import type { DecisionTable } from "../../rights/rules/decision-table.js";
 import { formatGrantPart } from "../../rights/rules/grant.js";
 import type { ConditionalRow } from "../../rights/rules/rule.js";
+import { mapInSlices } from "../../support/slices.js";
 import { rowsAppliedIn } from "../explain/applied-rows.js";
 import type { CheckedDocument, Finding, Observer } from "./finding.js";
 import type { RelevantRows } from "./relevant-rows.js";
@@ -38,15 +39,15 @@ export class IdleParts implements Observer {
       if (change && change.added.length + change.removed.length > 0) this.#activeExits.add(exit.name);
   }
 
-  findings(): Finding[] {
+  async findings(): Promise<Finding[]> {
     const { rules, restrictions, exits } = this.snapshot;
     const idleExits = exits.filter(({ name, hooks }) => hooks.length > 0 && !this.#activeExits.has(name));
-    return [...[rules, restrictions].flatMap((table) => this.#idleRows(table)), ...idleExits.map(idleExit)];
+    return [...(await this.#idleRows(rules)), ...(await this.#idleRows(restrictions)), ...idleExits.map(idleExit)];
   }
 
-  #idleRows(table: DecisionTable): Finding[] {
+  async #idleRows(table: DecisionTable): Promise<Finding[]> {
     const firstLines = new Map<string, number>();
-    return table.all.flatMap((row): Finding[] => {
+    const byRow = await mapInSlices(table.all, (row): Finding[] => {
       const meaning = meaningOf(table, row);
       const earlier = firstLines.get(meaning);
       if (earlier === undefined) firstLines.set(meaning, row.line);
@@ -54,6 +55,7 @@ export class IdleParts implements Observer {
         earlier === undefined ? this.#whyIdle(table, row) : `The row repeats line ${earlier}. Delete one of the two.`;
       return message === undefined ? [] : [{ severity: "note", file: row.file, line: row.line, message }];
     });
+    return byRow.flat();
   }
 
   #whyIdle(table: DecisionTable, row: ConditionalRow): string | undefined {

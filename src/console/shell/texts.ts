@@ -4,6 +4,7 @@ import { accessTexts } from "../access/access-texts.js";
 import { countTexts } from "../rules/counts/count-texts.js";
 import { editorTexts } from "../rules/editor-texts.js";
 import { tableTexts } from "../rules/table-texts.js";
+import { statusTexts } from "../status/status-texts.js";
 import { trialTexts } from "../try/trial-texts.js";
 import { historyTexts } from "./history/history-texts.js";
 
@@ -18,7 +19,7 @@ const en = {
     restrictions: "Restrictions",
     access: "Access",
     changes: "Changes",
-    exits: "Exits",
+    status: "Status",
   },
   language: "Language",
   revision: "Revision",
@@ -125,25 +126,7 @@ const en = {
   more: (n: number) => `and ${n.toLocaleString("en")} more`,
   wouldFail: "Would fail",
 
-  order: "The hooks run in this order",
-  noExits: "There are no exits.",
-  hooks: "Hooks",
-  calls: "Calls",
-  mean: "Mean",
-  slowest: (limit: number) => `Slowest (limit ${limit} ms)`,
-  failures: "Failures",
-  sinceStart: "Counted since the service started, without trials in this console.",
-  bundle: "Bundle",
-  mayGrant: "may grant",
-  mayRevoke: "may revoke",
-  mayRead: "may read",
-  nothing: "nothing",
-  freshContext: "Gets a fresh context, which is slower:",
-  recent: "Recent failures",
-  none: "None.",
-  reloadError: "The last reload failed",
-  loadedAt: "Loaded at",
-  loadWarnings: "Warnings",
+  status: statusTexts.en,
 
   history: historyTexts.en,
   access: accessTexts.en,
@@ -159,7 +142,7 @@ const de: Texts = {
     restrictions: "Einschränkungen",
     access: "Zugriff",
     changes: "Änderungen",
-    exits: "Exits",
+    status: "Status",
   },
   language: "Sprache",
   revision: "Revision",
@@ -267,25 +250,7 @@ const de: Texts = {
   more: (n) => `und ${n.toLocaleString("de")} weitere`,
   wouldFail: "Würde fehlschlagen",
 
-  order: "In dieser Reihenfolge laufen die Hooks",
-  noExits: "Es gibt keine Exits.",
-  hooks: "Hooks",
-  calls: "Aufrufe",
-  mean: "Mittel",
-  slowest: (limit) => `Längster (Grenze ${limit} ms)`,
-  failures: "Fehler",
-  sinceStart: "Gezählt seit dem Start des Dienstes, ohne Tests in dieser Konsole.",
-  bundle: "Bundle",
-  mayGrant: "darf vergeben",
-  mayRevoke: "darf entziehen",
-  mayRead: "darf lesen",
-  nothing: "nichts",
-  freshContext: "Erhält einen frischen Kontext, was langsamer ist:",
-  recent: "Letzte Fehler",
-  none: "Keine.",
-  reloadError: "Das letzte Neuladen ist fehlgeschlagen",
-  loadedAt: "Geladen am",
-  loadWarnings: "Warnungen",
+  status: statusTexts.de,
 
   history: historyTexts.de,
   access: accessTexts.de,

@@ -1,0 +1,118 @@
+// Judges each topic of the "Status" view. A topic is `good` only on evidence. Without any, it is `unchecked`, so that an
+// outage never looks like health.
+
+import type { HistoryCheckState, Overview } from "../../server/console-api.js";
+import type { statusTexts } from "./status-texts.js";
+
+/** From the worst to the best. */
+const LEVELS = ["bad", "note", "unchecked", "good"] as const;
+export type Level = (typeof LEVELS)[number];
+export type Topic = keyof Words["topics"];
+type Words = typeof statusTexts.en;
+
+export interface Assessment {
+  level: Level;
+  text: string;
+  /** The service's own message, which is always in English. */
+  cause?: string | null | undefined;
+}
+
+/** The service's latest answer, and the times of this computer's clock between which it was given. */
+export interface Contact {
+  overview: Overview;
+  askedAt: number;
+  answeredAt: number;
+}
+
+/** What only the holder of a token gets to know. */
+export interface Recorded {
+  check?: HistoryCheckState | undefined;
+  /** The failing documents that have been listed so far, and whether these are all. */
+  listed?: { count: number; isAll: boolean } | undefined;
+  /** Why the history's routes give no answer. */
+  obstacle?: string | undefined;
+}
+
+/** A smaller difference between two computers' clocks is common, and does no harm. */
+const CLOCK_TOLERANCE_MS = 5 * 60_000;
+const DAY_MS = 24 * 3_600_000;
+
+function assessFiles({ lastReloadError, warnings }: Overview, t: Words, time: (iso: string) => string): Assessment {
+  if (lastReloadError)
+    return { level: "bad", text: `${t.reloadError}${lastReloadError.at && ` (${time(lastReloadError.at)})`}:` };
+  return warnings.length > 0 ? { level: "note", text: t.fileWarnings } : { level: "good", text: t.filesLoad };
+}
+
+function assessHistory({ history, historyHealth }: Overview, t: Words): Assessment {
+  if (!history) return { level: "unchecked", text: t.historyOff };
+  if (!history.ok) return { level: "bad", text: t.historyDown, cause: history.error };
+  if (!historyHealth) return { level: "unchecked", text: t.waitingForHistory };
+  if ("error" in historyHealth) return { level: "bad", text: t.historyUnreadable, cause: historyHealth.error };
+  return { level: "good", text: t.historyWorks };
+}
+
+export function countsOf({ historyHealth }: Overview) {
+  return historyHealth && "failing" in historyHealth ? historyHealth : undefined;
+}
+
+function assessClock({ overview, askedAt, answeredAt }: Contact, t: Words, time: (iso: string) => string): Assessment {
+  const { now } = overview.clock;
+  const laterTime = countsOf(overview)?.laterTime;
+  if (laterTime) return { level: "bad", text: t.historyIsLater(time(now), time(laterTime)) };
+  if (Math.max(askedAt - Date.parse(now), Date.parse(now) - answeredAt) > CLOCK_TOLERANCE_MS)
+    return { level: "note", text: t.clockDiffers(time(now), time(new Date(answeredAt).toISOString())) };
+  return { level: "good", text: t.clockAgrees };
+}
+
+function assessRecentFailures({ recentFailures: [latest], clock }: Overview, t: Words): Assessment {
+  return latest && Date.parse(clock.now) - Date.parse(latest.at) < DAY_MS
+    ? { level: "note", text: t.failedToday }
+    : { level: "unchecked", text: t.needsHistory };
+}
+
+function assessDocuments(overview: Overview, { listed, obstacle }: Recorded, t: Words): Assessment {
+  const counts = countsOf(overview);
+  if (!counts) return { level: "unchecked", text: t.waitingForHistory };
+  // The store cannot count the failures that the first release recorded. Only the list shows those.
+  const count = Math.max(counts.failing, counts.unknown > 0 ? (listed?.count ?? 0) : 0);
+  const isAll = counts.unknown === 0 || listed?.isAll === true;
+  if (count > 0) return { level: "bad", text: t.failing(count, isAll) };
+  return isAll ? { level: "good", text: t.noneFailing } : { level: "unchecked", text: obstacle ?? t.checking };
+}
+
+function assessCheck({ findingCount }: Overview, { check, obstacle }: Recorded, t: Words): Assessment {
+  const count = check ? check.result?.findings.filter(({ severity }) => severity !== "note").length : findingCount;
+  if (count) return { level: "note", text: t.findings(count) };
+  if (check?.error && !check.progress) return { level: "bad", text: t.checkFailed, cause: check.error };
+  if (!check?.result) return { level: "unchecked", text: obstacle ?? t.checking };
+  if (check.isStale) return { level: "unchecked", text: t.checkIsStale };
+  return { level: "good", text: check.result.documents > 0 ? t.noFindings : t.nothingRecorded };
+}
+
+/** `time` formats a moment. */
+export function assess(
+  contact: Contact,
+  recorded: Recorded,
+  t: Words,
+  time: (iso: string) => string,
+): Record<Topic, Assessment> {
+  const { overview } = contact;
+  const history = assessHistory(overview, t);
+  const own = { files: assessFiles(overview, t, time), history, clock: assessClock(contact, t, time) };
+  if (!overview.history)
+    return {
+      ...own,
+      documents: assessRecentFailures(overview, t),
+      check: { level: "unchecked", text: t.needsHistory },
+    };
+  if (history.level === "bad") {
+    const unchecked: Assessment = { level: "unchecked", text: t.needsWorkingHistory };
+    return { ...own, documents: unchecked, check: unchecked };
+  }
+  return { ...own, documents: assessDocuments(overview, recorded, t), check: assessCheck(overview, recorded, t) };
+}
+
+export function worstLevel(assessments: Record<Topic, Assessment>): Level {
+  const found = Object.values(assessments).map(({ level }) => level);
+  return LEVELS.find((level) => found.includes(level)) ?? "unchecked";
+}

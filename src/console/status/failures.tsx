@@ -1,0 +1,90 @@
+import { useEffect, useMemo, useState } from "preact/hooks";
+import type { FailingDocument } from "../../history/records.js";
+import { linkTo } from "../access/question.js";
+import { FileLocation } from "../shell/controls.js";
+import { useClock } from "../shell/history/clock.js";
+import { PagesFooter } from "../shell/history/feedback.js";
+import { useHistoryPages } from "../shell/history/queries.js";
+import { useTexts } from "../shell/texts.js";
+import type { Recorded } from "./assessment.js";
+
+const PAGE_SIZE = 10;
+/** A page of documents that the first release recorded has only the few that failed. */
+const UNSORTED_PAGE_SIZE = 1000;
+
+export function FailureTable({
+  failures,
+  isLinked,
+}: {
+  failures: readonly Omit<FailingDocument, "decision">[];
+  isLinked: boolean;
+}) {
+  const t = useTexts();
+  const clock = useClock();
+  return (
+    <table class="failures">
+      <thead>
+        <tr>
+          <th>{t.document}</th>
+          <th>{t.status.time}</th>
+          <th>{t.status.error}</th>
+        </tr>
+      </thead>
+      <tbody>
+        {failures.map(({ id, at, error }, index) => (
+          <tr key={index}>
+            <th scope="row">
+              {isLinked && id.trim() ? <a href={linkTo({ subject: "id", name: id, when: {} })}>{id}</a> : id || "–"}
+            </th>
+            <td class="soft tight">{clock.format(at)}</td>
+            <td>
+              <span class="tag bad">{error.code}</span> <FileLocation {...error} /> {error.message}
+            </td>
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}
+
+/**
+ * Lists the documents whose latest decision failed. The list is not reloaded by itself, because the reader would lose
+ * their place in it. `onListed` is told how many it has.
+ */
+export function FailingDocuments({
+  counts: { failing, unknown },
+  onListed,
+}: {
+  counts: { failing: number; unknown: number };
+  onListed(listed: Recorded["listed"]): void;
+}) {
+  const t = useTexts();
+  const [reloads, setReloads] = useState(0);
+  const limit = `${unknown > 0 ? UNSORTED_PAGE_SIZE : PAGE_SIZE}`;
+  const pages = useHistoryPages<FailingDocument>("failing", { limit }, [failing > 0, reloads]);
+  const { value } = pages;
+  const hasLoaded = value !== undefined;
+  const failingAtLoad = useMemo(() => failing, [hasLoaded]);
+  useEffect(() => {
+    onListed(value && { count: value.items.length, isAll: value.next === null });
+    return () => onListed(undefined);
+  }, [value]);
+  if (failing === 0 && !value?.items.length && !pages.error) return null;
+  const hasChanged = hasLoaded && failing !== failingAtLoad;
+  return (
+    <section class="card" aria-labelledby="failing-title">
+      <div class="bar">
+        <h2 id="failing-title">{t.status.failingTitle}</h2>
+        {value && unknown === 0 && (
+          <span class="soft">{hasChanged ? t.status.listChanged : t.status.shownOf(value.items.length, failing)}</span>
+        )}
+        <button type="button" onClick={() => setReloads(reloads + 1)}>
+          {t.history.refresh}
+        </button>
+      </div>
+      <p class="soft">{t.status.failingHint}</p>
+      {value && <FailureTable failures={value.items} isLinked />}
+      <PagesFooter pages={pages} />
+    </section>
+  );
+}

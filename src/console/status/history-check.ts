@@ -1,0 +1,48 @@
+import { useEffect, useState } from "preact/hooks";
+import type { HistoryCheckState } from "../../server/console-api.js";
+import { useAdminToken } from "../shell/admin-token.js";
+import { ApiError, api } from "../shell/api.js";
+
+const POLL_MS = { running: 500, resting: 3000 };
+
+export interface FollowedCheck {
+  /** Both are undefined until the service has answered for this revision and token. */
+  state?: HistoryCheckState;
+  error?: Error;
+  checkAgain(): void;
+}
+
+/** Follows the service's check of all recorded documents. Asking for it starts one, if it is due. */
+export function useHistoryCheck(revision: string, isWanted: boolean): FollowedCheck {
+  const [token] = useAdminToken();
+  const subject = JSON.stringify([revision, token, isWanted]);
+  const [answer, setAnswer] = useState<Omit<FollowedCheck, "checkAgain"> & { subject: string }>();
+  const [repeats, setRepeats] = useState(0);
+  useEffect(() => {
+    if (!isWanted) return;
+    const controller = new AbortController();
+    const { signal } = controller;
+    let timer: ReturnType<typeof setTimeout>;
+    const poll = async (again: boolean) => {
+      const outcome: { state?: HistoryCheckState; error?: Error } = await api<HistoryCheckState>(
+        `history/check?again=${again}`,
+        undefined,
+        { token, signal },
+      ).then(
+        (state) => ({ state }),
+        (error: Error) => ({ error }),
+      );
+      if (signal.aborted) return;
+      setAnswer({ ...outcome, subject });
+      // A refusal would only be repeated, and each one is logged.
+      if (outcome.error instanceof ApiError && outcome.error.status < 500) return;
+      timer = setTimeout(() => poll(false), outcome.state?.progress ? POLL_MS.running : POLL_MS.resting);
+    };
+    void poll(repeats > 0);
+    return () => {
+      controller.abort();
+      clearTimeout(timer);
+    };
+  }, [subject, repeats]);
+  return { ...(answer?.subject === subject && answer), checkAgain: () => setRepeats(repeats + 1) };
+}
