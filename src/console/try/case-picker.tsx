@@ -5,20 +5,22 @@ import { api, useRequest } from "../shell/api.js";
 import { useTexts } from "../shell/texts.js";
 
 interface Props {
+  /** The fields that the workspace names. */
+  fields: readonly string[];
   picked: CaseDocument | undefined;
   onPick(picked: CaseDocument): void;
   /** Is called when the cases have arrived, with the one that makes the best start. */
   onLoad(first: CaseDocument): void;
 }
 
-/** The case with the most fields is the most like a real document. One that cannot get its list here comes last. */
-function bestStart(cases: readonly CaseDocument[]): CaseDocument | undefined {
+/** The case that lacks the fewest fields gives the fewest warnings. One that cannot get its list here comes last. */
+function bestStart(cases: readonly CaseDocument[], fields: readonly string[]): CaseDocument | undefined {
   const scoreOf = ({ hasStandIns, expectsError, document }: CaseDocument) =>
-    hasStandIns || expectsError ? -1 : Object.keys(document.fields).length;
+    hasStandIns || expectsError ? -1 : fields.filter((name) => Object.hasOwn(document.fields, name)).length;
   return cases.toSorted((a, b) => scoreOf(b) - scoreOf(a))[0];
 }
 
-export function CasePicker({ picked, onPick, onLoad }: Props) {
+export function CasePicker({ fields, picked, onPick, onLoad }: Props) {
   const t = useTexts();
   const id = useId();
   const [token] = useAdminToken();
@@ -30,7 +32,7 @@ export function CasePicker({ picked, onPick, onLoad }: Props) {
   );
   const cases = value?.cases ?? [];
   useEffect(() => {
-    const first = bestStart(cases);
+    const first = bestStart(cases, fields);
     if (first) onLoad(first);
     // The form for the token had the focus, and is gone.
     if (asksForToken) document.getElementById(id)?.focus();

@@ -16,7 +16,6 @@ const en = {
   chooseCase: "Choose a case",
   showCases: "Show the test cases",
   hasStandIns: "This case has its own users, tables or settings. Here it is built with those of the workspace.",
-  mayNotBuild: "An auditor's token cannot build documents.",
 
   items: "Line items",
   cell: (column: string, item: number) => `${column}, item ${item}`,
@@ -106,7 +105,6 @@ const de: typeof en = {
   chooseCase: "Testfall wählen",
   showCases: "Testfälle anzeigen",
   hasStandIns: "Dieser Testfall hat eigene Benutzer, Tabellen oder Einstellungen. Hier gelten die des Arbeitsbereichs.",
-  mayNotBuild: "Mit einem Prüfer-Token lassen sich keine Listen berechnen.",
 
   items: "Positionen",
   cell: (column, item) => `${column}, Position ${item}`,

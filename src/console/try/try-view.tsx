@@ -1,7 +1,6 @@
 import { useEffect, useId, useState } from "preact/hooks";
 import { nameKey } from "../../rights/list/list.js";
 import type { CaseDocument, Overview, RecordedDocument, Trial, TrialDocument } from "../../server/console-api.js";
-import { isTokenRefused } from "../shell/admin-token.js";
 import { api, useRequest } from "../shell/api.js";
 import { Notice } from "../shell/controls.js";
 import { TimeZoneContext } from "../shell/history/clock.js";
@@ -113,6 +112,7 @@ export function TryView({ overview }: { overview: Overview }) {
             <h2>{t.document}</h2>
             <div class="source">
               <CasePicker
+                fields={overview.fields}
                 picked={origin.testCase}
                 onPick={openCase}
                 onLoad={(first) => origin.isBlank && document === opened && !link && openCase(first)}
@@ -138,7 +138,7 @@ export function TryView({ overview }: { overview: Overview }) {
                   {t.nextStep}
                 </button>
               </div>
-              {error && <Notice tone="bad">{isTokenRefused(error) ? t.trial.mayNotBuild : error.message}</Notice>}
+              {error && <Notice tone="bad">{error.message}</Notice>}
               {recorded && trial && (
                 <Comparison recorded={recorded} trial={trial} isEdited={value?.isEdited === true} />
               )}
