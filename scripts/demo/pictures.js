@@ -18,6 +18,7 @@ const PICTURES = {
     await page.getByLabel("As of").fill("2026-12-21");
     await page.getByRole("combobox", { name: "Login" }).fill("yilmaz");
     await page.getByText("yilmaz cannot open").first().waitFor();
+    await page.locator("details[open] > summary", { hasText: "Step by step" }).click();
   },
   async "console-review"(page) {
     await go(page, "#rules");

@@ -67,8 +67,8 @@ Open the console:  ${url}/#admin-token=${token}
 Admin token:       ${token}
 Workspace:         ${folder}
 
-The order ${FAILING_ORDER.id} fails on purpose. Change the workspace's files as you like.
-Ctrl+C ends the demo and removes them.`);
+In "Access", look up the invoice INV-1001 or the person nowak. The order ${FAILING_ORDER.id} fails on purpose.
+Change the workspace's files as you like. Ctrl+C ends the demo and removes them.`);
 }
 
 const flags = process.argv.slice(2);
