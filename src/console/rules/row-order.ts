@@ -1,4 +1,4 @@
-import { useMemo } from "preact/hooks";
+import { useMemo, useRef } from "preact/hooks";
 import { readNumber } from "../../rights/values/number.js";
 import { useTexts } from "../shell/texts.js";
 import { type Draft, uneditedLine } from "./draft.js";
@@ -59,6 +59,9 @@ export function useRowOrder(
 ): number[] {
   const { grid, origins } = draft;
   const sortedCounts = sort?.column === COUNT_COLUMN ? counts : undefined;
+  // The first counts for these rows sort them. Later ones do not, because they may arrive while the user types.
+  const countedOrigins = useRef<Draft["origins"] | undefined>(undefined);
+  if (sortedCounts) countedOrigins.current = origins;
   const { locale } = useTexts();
   const column = sort ? grid.columns.indexOf(sort.column) : -1;
   return useMemo(() => {
@@ -71,5 +74,5 @@ export function useRowOrder(
       (texts, row) => `${(sortedCounts ? countOf(draft, row, sortedCounts) : texts[column]) ?? ""}`,
     );
     return shown.sort(rowComparator(cells, sort, locale));
-  }, [origins, filter, sort, column, sortedCounts, locale]);
+  }, [origins, filter, sort, column, countedOrigins.current, locale]);
 }

@@ -2,8 +2,8 @@ import { useState } from "preact/hooks";
 import type { CheckedHistory } from "../../server/console-api.js";
 import { FileLocation } from "../shell/controls.js";
 import { useClock } from "../shell/history/clock.js";
+import type { FollowedCheck } from "../shell/history/history-check.js";
 import { useTexts } from "../shell/texts.js";
-import type { FollowedCheck } from "./history-check.js";
 
 type Finding = Omit<CheckedHistory["findings"][number], "severity">;
 

@@ -4,6 +4,7 @@ import type { Overview } from "../../server/console-api.js";
 import { AdminTokenForm, isTokenRefused, useAdminToken } from "../shell/admin-token.js";
 import { ApiError } from "../shell/api.js";
 import { useClock } from "../shell/history/clock.js";
+import { useHistoryCheck } from "../shell/history/history-check.js";
 import { type Texts, useTexts } from "../shell/texts.js";
 import {
   type Assessment,
@@ -17,7 +18,6 @@ import {
 import { ExitsCard } from "./exits-card.js";
 import { FailingDocuments, FailureTable } from "./failures.js";
 import { CheckProgress, FindingsCard, ProblemList } from "./findings.js";
-import { useHistoryCheck } from "./history-check.js";
 
 /** The mark in the menu. It needs no token, and starts no check. */
 export function AttentionSign({ contact }: { contact: Contact }) {

@@ -1,7 +1,7 @@
 import { useEffect, useState } from "preact/hooks";
-import type { HistoryCheckState } from "../../server/console-api.js";
-import { useAdminToken } from "../shell/admin-token.js";
-import { ApiError, api } from "../shell/api.js";
+import type { HistoryCheckState } from "../../../server/console-api.js";
+import { useAdminToken } from "../admin-token.js";
+import { ApiError, api } from "../api.js";
 
 const POLL_MS = { running: 500, resting: 3000 };
 
