@@ -12,7 +12,7 @@ import type { ConditionalRow } from "../../rights/rules/rule.js";
 import { RuleIndex } from "../../rights/rules/rule-index.js";
 import { type Document, isItemField, textOf } from "../../rights/values/document.js";
 import { quote } from "../../support/quote.js";
-import { mapInSlices } from "../../support/slices.js";
+import { mapInSlices, pause } from "../../support/slices.js";
 import { type CheckedDocument, type Finding, MAX_FINDINGS, type Observer } from "./finding.js";
 import type { RelevantRows } from "./relevant-rows.js";
 import { SeenTexts } from "./seen-texts.js";
@@ -64,17 +64,23 @@ class ColumnValues {
 export class CellValues implements Observer {
   readonly #columns: ColumnValues[];
 
-  constructor(
+  private constructor(
     private readonly table: DecisionTable,
     private readonly snapshot: Snapshot,
     private readonly relevant: RelevantRows,
   ) {
     this.#columns = table.columns.map(() => new ColumnValues());
+  }
+
+  static async of(table: DecisionTable, snapshot: Snapshot, relevant: RelevantRows): Promise<CellValues> {
+    const values = new CellValues(table, snapshot, relevant);
     for (const row of table.all) {
       // The file types are checked at load.
       const conditions = row.conditions.filter(({ column }) => table.columns[column]?.key !== null);
-      for (const condition of conditions) this.#columns[condition.column]?.want(condition, row);
+      for (const condition of conditions) values.#columns[condition.column]?.want(condition, row);
+      await pause();
     }
+    return values;
   }
 
   add({ document }: CheckedDocument): void {

@@ -66,7 +66,8 @@ export async function checkDocuments(source: DocumentSource): Promise<DocumentCh
   const observers = [
     causes,
     missingNames,
-    ...[snapshot.rules, snapshot.restrictions].map((table) => new CellValues(table, snapshot, relevant)),
+    await CellValues.of(snapshot.rules, snapshot, relevant),
+    await CellValues.of(snapshot.restrictions, snapshot, relevant),
     new ErasedInitialRights(snapshot),
     watchMask(snapshot, source.hiddenFields !== undefined),
     new ComparedTexts(snapshot),

@@ -8,9 +8,8 @@ import { useHistoryPages } from "../shell/history/queries.js";
 import { useTexts } from "../shell/texts.js";
 import type { Recorded } from "./assessment.js";
 
-const PAGE_SIZE = 10;
-/** A page of documents that the first release recorded has only the few that failed. */
-const UNSORTED_PAGE_SIZE = 1000;
+/** Of the documents that the first release recorded, a page has only the few that failed. So it is asked for more. */
+const PAGE_SIZES = { first: 10, later: 100, withUnknown: 1000 };
 
 export function FailureTable({
   failures,
@@ -60,7 +59,8 @@ export function FailingDocuments({
 }) {
   const t = useTexts();
   const [reloads, setReloads] = useState(0);
-  const limit = `${unknown > 0 ? UNSORTED_PAGE_SIZE : PAGE_SIZE}`;
+  const [pageSize, setPageSize] = useState(PAGE_SIZES.first);
+  const limit = `${unknown > 0 ? PAGE_SIZES.withUnknown : pageSize}`;
   const pages = useHistoryPages<FailingDocument>("failing", { limit }, [failing > 0, reloads]);
   const { value } = pages;
   const hasLoaded = value !== undefined;
@@ -70,21 +70,23 @@ export function FailingDocuments({
     return () => onListed(undefined);
   }, [value]);
   if (failing === 0 && !value?.items.length && !pages.error) return null;
+  const showMore = () => {
+    setPageSize(PAGE_SIZES.later);
+    pages.showMore();
+  };
   const hasChanged = hasLoaded && failing !== failingAtLoad;
   return (
     <section class="card" aria-labelledby="failing-title">
       <div class="bar">
         <h2 id="failing-title">{t.status.failingTitle}</h2>
-        {value && unknown === 0 && (
-          <span class="soft">{hasChanged ? t.status.listChanged : t.status.shownOf(value.items.length, failing)}</span>
-        )}
+        {hasChanged && <span class="soft">{t.status.listChanged}</span>}
         <button type="button" onClick={() => setReloads(reloads + 1)}>
           {t.history.refresh}
         </button>
       </div>
       <p class="soft">{t.status.failingHint}</p>
       {value && <FailureTable failures={value.items} isLinked />}
-      <PagesFooter pages={pages} />
+      <PagesFooter pages={{ ...pages, showMore }} total={unknown === 0 ? failingAtLoad : undefined} />
     </section>
   );
 }

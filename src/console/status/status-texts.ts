@@ -39,7 +39,6 @@ const en = {
     "Decisions have failed in the last 24 hours. Without a history, only the recent failures below are known.",
   failingTitle: "Documents whose latest decision failed",
   failingHint: "They got no new rights. Fix the cause, and have them built again.",
-  shownOf: (shown: number, total: number) => `${shown.toLocaleString("en")} of ${total.toLocaleString("en")} shown`,
   listChanged: "The number has changed since this list was loaded.",
   time: "Time",
   error: "Error",
@@ -123,8 +122,8 @@ const de: typeof en = {
   failedToday:
     "In den letzten 24 Stunden sind Entscheidungen fehlgeschlagen. Ohne Verlauf sind nur die letzten Fehler unten bekannt.",
   failingTitle: "Dokumente, deren letzte Entscheidung fehlgeschlagen ist",
-  failingHint: "Sie haben keine neuen Rechte erhalten. Beheben Sie die Ursache, und lassen Sie sie neu berechnen.",
-  shownOf: (shown, total) => `${shown.toLocaleString("de")} von ${total.toLocaleString("de")} angezeigt`,
+  failingHint:
+    "Diese Dokumente haben keine neuen Rechte erhalten. Beheben Sie die Ursache, und lassen Sie die Rechte neu berechnen.",
   listChanged: "Die Anzahl hat sich geändert, seit diese Liste geladen wurde.",
   time: "Zeit",
   error: "Fehler",
