@@ -69,6 +69,9 @@ export interface FileChange {
 /** Whether a process has started with a revision, or has loaded it while it was running. */
 export type ChangeCause = "started" | "loaded";
 
+/** A document's latest state, with the list of its last successful decision. */
+export type LatestState = DecisionState & { lastList?: string[] };
+
 /** A revision became active at the time `at`. With `erased`, a document was erased then, and the revision stayed. */
 export interface RevisionChange {
   at: string;

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { command, gacl, jsonLines } from "../support/cli.js";
-import { configOf, workspaceWith } from "../support/files.js";
+import { configOf, workspaceWith, write } from "../support/files.js";
+import { bill, historyIn } from "../support/history.js";
 import { DIRECTORY, invoice } from "../support/hosts.js";
 
 const people = (tallies) => tallies.map(({ login, documents }) => [login, documents]);
@@ -70,4 +71,21 @@ test("against another workspace, a deny entry and a change of membership count t
   ]);
   expect(report.warnings[0]).toMatchObject({ warning: "other warnings", documents: 4980 });
   expect(report.losses[0].sample).toEqual(["1", "3", "5", "7", "9"]);
+});
+
+test("whoever joins a profile gains a failing document whose list has that profile", async () => {
+  const directory = (...logins) => ({ users: logins.map((login) => ({ login, profiles: ["AP_1000"] })) });
+  const { folder, record, lines } = await historyIn("SQLite", { "directory.json": directory("a") });
+  await record(bill("again"), bill("again", {}, { forwardTo: ["nobody"] }), bill("newly", {}, { forwardTo: ["a"] }));
+  write(folder, { "directory.json": directory("b") });
+  const gains = [{ login: "b", via: ["AP_1000"], documents: 2, sample: ["again", "newly"] }];
+  expect(await lines("diff", "--history")).toMatchObject([{ gains, losses: [{ login: "a" }], added: [], removed: [] }]);
+
+  const live = workspaceWith({ "directory.json": directory("a") });
+  const documents = [
+    bill("again", { Rights: "AP_1000" }, { forwardTo: ["nobody"] }),
+    bill("newly", {}, { forwardTo: ["a"] }),
+  ];
+  const report = await diff(folder, documents, "--against", configOf(live));
+  expect([report.gains, report.failed.length]).toEqual([gains, 2]);
 });

@@ -4,7 +4,7 @@ import { withRepeatedIds } from "../../pipeline/doubts/repeated-ids.js";
 import type { DocumentRecord } from "../../sources/documents/document-record.js";
 import { inSlices } from "../../support/slices.js";
 import type { Side } from "./entry-index.js";
-import { ImpactCounter, type ImpactReport } from "./impact.js";
+import { ImpactCounter, type ImpactReport, type Recorded } from "./impact.js";
 
 interface Sides {
   old: Builder | undefined;
@@ -12,8 +12,7 @@ interface Sides {
   now: number;
   /** The directory and settings under which the stored rights were built, if they differ from those of `next`. */
   storedUnder?: Side | undefined;
-  /** For a document from the history, tells whether its last decision produced a list. */
-  wasRecordedOk?: (record: DocumentRecord) => boolean | undefined;
+  recordedOf?: (record: DocumentRecord) => Recorded | undefined;
   /** How many documents are built at once. */
   maxAhead?: number;
 }
@@ -24,7 +23,7 @@ interface Sides {
  */
 export async function compare(
   batches: AsyncIterable<readonly DocumentRecord[]>,
-  { old, next, now, storedUnder, wasRecordedOk, maxAhead }: Sides,
+  { old, next, now, storedUnder, recordedOf, maxAhead }: Sides,
   onProgress?: (documents: number) => void,
 ): Promise<ImpactReport> {
   const impact = new ImpactCounter(old?.snapshot ?? storedUnder ?? next.snapshot, next.snapshot);
@@ -35,7 +34,7 @@ export async function compare(
   };
   for await (const outcomes of withRepeatedIds(buildStream(batches, buildBoth, maxAhead))) {
     for (const { record, trace } of outcomes)
-      await inSlices(impact.add(trace, baselines.get(record), wasRecordedOk?.(record)));
+      await inSlices(impact.add(trace, baselines.get(record), recordedOf?.(record)));
     onProgress?.(outcomes.length);
   }
   return inSlices(impact.report());

@@ -28,13 +28,21 @@ export interface ImpactReport {
   added: NameTally[];
   removed: NameTally[];
   /**
-   * The documents that fail with the change. They get no new rights, so they count as unchanged. `failsAlready` marks
-   * those that fail without the change too.
+   * The documents that fail with the change. They keep their list, so only the directory can change their readers.
+   * `failsAlready` marks those that fail without the change too.
    */
   failed: FailureTally[];
   /** The documents that fail in the old workspace. Their stored rights are compared in place of its lists. */
   failedBefore?: FailureTally[];
   warnings: (Tally & { warning: string })[];
+}
+
+/** What the history knows about a document. */
+export interface Recorded {
+  /** Whether its last decision produced a list. */
+  isOk: boolean;
+  /** Its last good list, if it has had one. */
+  list: string[] | undefined;
 }
 
 const MAX_GROUPS = 2000;
@@ -52,6 +60,10 @@ function addFailure(
   addTo(tallies, key, thisDocument, { error: key === message ? `${code}${place}: ${message}` : key });
 }
 
+function builtList(trace: BuildTrace | undefined): string[] | undefined {
+  return trace?.result.ok ? trace.result.entries.map(({ name }) => name) : undefined;
+}
+
 export class ImpactCounter {
   #documents = 0;
   readonly #groups = new Map<string, Group>();
@@ -66,25 +78,25 @@ export class ImpactCounter {
   }
 
   /**
-   * `baseline` is the same document as the old workspace built it. If there is none, or it failed, the stored rights
-   * are compared. `wasRecordedOk` tells whether the document's last decision in the history produced a list.
+   * `baseline` is the same document as the old workspace built it. If there is none, or it failed, the recorded list
+   * is compared, or else the stored rights.
    */
-  *add(trace: BuildTrace, baseline?: BuildTrace, wasRecordedOk?: boolean): Steps {
+  *add(trace: BuildTrace, baseline?: BuildTrace, recorded?: Recorded): Steps {
     const { result } = trace;
     this.#documents++;
     const thisDocument = { documents: 1, sample: [result.id] };
-    if (!result.ok) {
-      const tallies = failsAlready(baseline?.result.ok, wasRecordedOk) ? this.#failsAlready : this.#failed;
+    if (result.ok) {
+      if (baseline?.result.ok === false) addFailure(this.#failedBefore, baseline.result.error, baseline, thisDocument);
+      for (const { message } of result.warnings) {
+        const warning = this.#warnings.size < MAX_MESSAGES || this.#warnings.has(message) ? message : "other warnings";
+        addTo(this.#warnings, warning, thisDocument, { warning });
+      }
+    } else {
+      const tallies = failsAlready(baseline?.result.ok, recorded?.isOk) ? this.#failsAlready : this.#failed;
       addFailure(tallies, result.error, trace, thisDocument);
-      return;
     }
-    if (baseline?.result.ok === false) addFailure(this.#failedBefore, baseline.result.error, baseline, thisDocument);
-    for (const { message } of result.warnings) {
-      const warning = this.#warnings.size < MAX_MESSAGES || this.#warnings.has(message) ? message : "other warnings";
-      addTo(this.#warnings, warning, thisDocument, { warning });
-    }
-    const before = baseline?.result.ok ? baseline.result.entries.map(({ name }) => name) : storedList(trace);
-    const after = result.entries.map(({ name }) => name);
+    const before = builtList(baseline) ?? recorded?.list ?? storedList(trace);
+    const after = builtList(trace) ?? before;
     addTo(this.#groups, `${before.join("\n")}\r${after.join("\n")}`, thisDocument, { before, after });
     if (this.#groups.size >= MAX_GROUPS) yield* this.#passOnGroups();
   }

@@ -56,7 +56,7 @@ export async function run(files: string[], options: Options): Promise<ExitStatus
         next: recorded?.withMaskCheck(next) ?? next,
         now: parseNowOption(options.now, next),
         storedUnder: await recorded?.recordedSide(next.snapshot),
-        wasRecordedOk: (record) => recorded?.wasOk(record),
+        recordedOf: (record) => recorded?.recordedOf(record),
       },
       (documents) => {
         progress.documents += documents;
@@ -66,7 +66,7 @@ export async function run(files: string[], options: Options): Promise<ExitStatus
     const oldFailures = recorded ? totalOf(report.failed.filter(({ failsAlready }) => failsAlready)) : 0;
     const remarks =
       oldFailures > 0
-        ? [`${count(oldFailures, "document")} failed when last recorded too. --fail-on leaves those out.`]
+        ? [`${count(oldFailures, "document")} failed when last recorded too. --fail-on does not count those failures.`]
         : [];
     if (options.format === "json") process.stdout.write(`${plainJson(JSON.stringify(report))}\n`);
     else {

@@ -1,5 +1,6 @@
 import type { DocumentSource } from "../../analysis/check/check-documents.js";
 import type { Side } from "../../analysis/diff/entry-index.js";
+import type { Recorded } from "../../analysis/diff/impact.js";
 import type { Outcome } from "../../pipeline/build-stream.js";
 import { type Builder, type BuildTrace, failed } from "../../pipeline/build-trace.js";
 import type { Snapshot } from "../../pipeline/snapshot.js";
@@ -9,7 +10,7 @@ import { isRecord } from "../../sources/schema.js";
 import { quote } from "../../support/quote.js";
 import { mapInSlices } from "../../support/slices.js";
 import { parsePeople, toNames } from "../record/people.js";
-import type { DecisionState } from "../records.js";
+import type { DecisionState, LatestState } from "../records.js";
 import type { StoreProcess } from "../store-process.js";
 import { neededMaskedFields } from "./needed-fields.js";
 import { allPages } from "./pages.js";
@@ -39,14 +40,14 @@ export function describeMaskedFields(fields: readonly string[]): string {
 
 /** The latest recorded state of every document. A change of the workspace is previewed on these documents. */
 export class LatestStates {
-  readonly #states = new WeakMap<DocumentRecord, DecisionState>();
+  readonly #states = new WeakMap<DocumentRecord, LatestState>();
 
   constructor(private readonly store: StoreProcess) {}
 
   async *batches(): AsyncGenerator<DocumentRecord[]> {
     for await (const { items } of allPages((after) => this.store.ask("latestStates", after, STATES_PER_PAGE))) {
       yield await mapInSlices(items, (json) => {
-        const state = JSON.parse(json) as DecisionState;
+        const state = JSON.parse(json) as LatestState;
         const record = withResultStored(state);
         this.#states.set(record, state);
         return record;
@@ -57,6 +58,12 @@ export class LatestStates {
   /** Whether the latest decision succeeded, for a record that `batches` has returned. */
   wasOk(record: DocumentRecord): boolean | undefined {
     return this.#states.get(record)?.result.ok;
+  }
+
+  /** Returns what a diff compares with, for a record that `batches` has returned. */
+  recordedOf(record: DocumentRecord): Recorded | undefined {
+    const state = this.#states.get(record);
+    return state && { isOk: state.result.ok, list: state.lastList };
   }
 
   /** Returns the users and list settings of the last recorded revision, which are the "before" side of a diff. */

@@ -156,18 +156,19 @@ export async function failing(database: Database, after: number, limit: number):
   return { items, next: rows.length > limit ? (rows[limit - 1]?.id ?? null) : null };
 }
 
-/** Returns the latest state of each document that has an id, as JSON. */
+/** Returns the latest state of each document that has an id, as the JSON of a `LatestState`. */
 export async function latestStates(database: Database, after: number, limit: number): Promise<Page<string>> {
-  const rows = await database.all<{ id: number; body: Uint8Array }>(
-    "select o.id, s.body from gacl_documents o join gacl_states s on s.id = o.state where o.id > ? and o.name <> '' order by o.id limit ?",
+  const rows = await database.all<{ id: number; list: string | null; body: Uint8Array }>(
+    "select o.id, o.list, s.body from gacl_documents o join gacl_states s on s.id = o.state where o.id > ? and o.name <> '' order by o.id limit ?",
     after,
     limit,
   );
   const items: string[] = [];
   let chars = 0;
-  for (const { body } of rows) {
+  for (const { list, body } of rows) {
     if (chars > MAX_PAGE_CHARS) break;
-    const json = inflateRawSync(body).toString();
+    const lastList = list === null ? "" : `"lastList":${JSON.stringify(namesOn(list))},`;
+    const json = `{${lastList}${inflateRawSync(body).toString("utf8", 1)}`;
     items.push(json);
     chars += json.length;
   }
