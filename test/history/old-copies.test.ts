@@ -25,6 +25,22 @@ inEachStore((store) => {
     expect(await world.directoryAt(at + 1)).toBe("new");
   });
 
+  test("a run with an older directory is warned, and counts only if no service has a newer one", async () => {
+    const world = await storeWorld(store);
+    await world.run("old", "A", "a");
+    const service = await world.start("new");
+    const at = await world.run("old", "A", "b");
+    expect([await world.directoryAt(at), await countChanges(world)]).toEqual(["new", 2]);
+    const used = await world.sql("select r.revision from gacl_decisions d join gacl_revisions r on r.id = d.revision");
+    expect(used.map(({ revision }) => revision)).toEqual(["old", "old"]);
+    await service.stop();
+    expect(await world.directoryAt(await world.run("old", "A", "c"))).toBe("old");
+    expect(world.warnings).toEqual([
+      expect.stringMatching(/older directory.*the newer directory counts/),
+      expect.stringMatching(/older directory.*the older one counts/),
+    ]);
+  });
+
   test("replicas that differ do not take turns, and the one that is left counts in the end", async () => {
     const world = await storeWorld(store);
     const first = await world.start("old");
@@ -35,7 +51,7 @@ inEachStore((store) => {
         await replica.decide("A", `n${round}`);
         await replica.checkIn();
       }
-    expect([await world.directoryAt(world.now()), await countChanges(world)]).toEqual(["new", 4]);
+    expect([await world.directoryAt(world.now()), await countChanges(world)]).toEqual(["new", 2]);
     expect(world.warnings.filter((text) => text.includes("the same files"))).toHaveLength(1);
     world.wait(40 * SECOND);
     await second.checkIn();

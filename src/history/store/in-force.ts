@@ -2,6 +2,7 @@
 // have started from an old copy. So every running process keeps telling the store which revision it uses, and that
 // revision *resumes* if the one in force has the weaker claim:
 //
+// - A process that starts with an older directory than a running one does not put its revision in force at all.
 // - A revision that no process has confirmed lately has no claim at all.
 // - One that a process has merely started with gives way to any other that makes a decision.
 // - One that was started with, or has resumed, gives way to a newer directory.
@@ -25,17 +26,19 @@ const warnedOf = new WeakMap<Database, number>();
 
 const lastChange = (database: Database) => changeAt(database, Number.MAX_SAFE_INTEGER);
 
+/** Returns numbers that rise in the order in which the history first saw a revision, and its directory. */
+async function rankOf(database: Database, revision: string): Promise<{ directory: number; id: number }> {
+  const { id, files } = await requireRevision(database, revision);
+  const [first] = await database.all<{ id: number }>(
+    "select min(id) as id from gacl_revisions where files like ?",
+    `%${peopleHashOf(files)}%`,
+  );
+  return { directory: first?.id ?? id, id };
+}
+
 /** Whether the history saw the directory of `revision` later than that of `other`. If it is the same, the revisions count. */
 export async function isNewer(database: Database, revision: string, other: string): Promise<boolean> {
-  const rankOf = async (name: string) => {
-    const { id, files } = await requireRevision(database, name);
-    const [first] = await database.all<{ id: number }>(
-      "select min(id) as id from gacl_revisions where files like ?",
-      `%${peopleHashOf(files)}%`,
-    );
-    return { directory: first?.id ?? id, id };
-  };
-  const [one, another] = [await rankOf(revision), await rankOf(other)];
+  const [one, another] = [await rankOf(database, revision), await rankOf(database, other)];
   return (one.directory - another.directory || one.id - another.id) > 0;
 }
 
@@ -48,8 +51,29 @@ function setClaim(database: Database, claim: number, at: number): Promise<void> 
   return setMeta(database, ["claim", claim], ["claimConfirmed", at]);
 }
 
+async function isClaimConfirmed(database: Database, now: number): Promise<boolean> {
+  return Math.abs(now - (await getMeta(database, "claimConfirmed"))) <= ENDED_AFTER_MS;
+}
+
+/** Warns if a process starts with an older directory. Returns whether it must leave a running one's revision in force. */
+async function holdBackOldCopy(database: Database, revision: string): Promise<boolean> {
+  const last = await lastChange(database);
+  if (!last || last.revision === revision) return false;
+  if ((await rankOf(database, revision)).directory >= (await rankOf(database, last.revision)).directory) return false;
+  const older = `The files of this process (revision ${revision}) have an older directory than the history (revision ${last.revision}).`;
+  if (!(await isClaimConfirmed(database, await keepTime(database)))) {
+    warn(database, `${older} From now on, the older one counts for all documents. If this is an old copy of the workspace, start again with the current files.`);
+    return false;
+  }
+  warn(database, `${older} Its decisions are recorded, but the newer directory counts while another process uses it. Give all processes the same files.`);
+  warnedOf.set(database, last.at);
+  // Otherwise the first decision of this process would displace a revision that was merely started with.
+  await setMeta(database, ["claim", Math.max(CLAIMS.resumed, await getMeta(database, "claim"))]);
+  return true;
+}
+
 /**
- * Records that a revision is active from the time `at` on, unless it is the active one already.
+ * Records that a revision is active from the time `at` on, unless it is the active one already, or is held back.
  *
  * `hashes` are those of the directory and rules files as they are now, and serve to find the author. They can differ
  * from the revision's stored hashes, because the same content may since have been written in another form.
@@ -62,6 +86,7 @@ export async function addChange(
   cause: ChangeCause = "loaded",
 ): Promise<void> {
   await requireRevision(database, revision);
+  if (cause === "started" && (await holdBackOldCopy(database, revision))) return;
   const isActive = (await lastChange(database))?.revision === revision;
   const saves = await takeSaves(database, hashes, at);
   if (!isActive)
@@ -79,7 +104,7 @@ export async function claimRevision(database: Database, revision: string, isDeci
   const claim = await getMeta(database, "claim");
   const mayResume =
     !last ||
-    Math.abs(now - (await getMeta(database, "claimConfirmed"))) > ENDED_AFTER_MS ||
+    !(await isClaimConfirmed(database, now)) ||
     (claim === CLAIMS.started && isDeciding) ||
     (claim !== CLAIMS.loaded && (await isNewer(database, revision, last.revision)));
   if (mayResume) {
