@@ -128,3 +128,13 @@ test("a service reports a likely typo at once, and any other such name after man
   expect([counts.indexOf(1), counts.indexOf(2)]).toEqual([0, 199]);
   expect(log.lines.map(({ msg }) => msg)).toEqual([TYPO, expect.stringContaining("None of 200 documents")]);
 });
+
+test("a column may be named after the items' field, and a run that no longer masks it is warned", async () => {
+  const { folder, gacl, contents } = await historyIn("SQLite", {}, { mask: ["pos.Text"] }, { itemsField: "Pos" });
+  const fields = { Pos: JSON.stringify([{ Text: "Severance" }]), Note: "For Severance", "Pos.Text": "Bonus" };
+  write(folder, { "in.jsonl": jsonLines([invoice(fields)]) });
+  expect(await gacl("build", "in.jsonl", "--history")).toMatchObject({ status: 0, stderr: "" });
+  expect(await contents()).not.toMatch(/Severance|Bonus/);
+  write(folder, { "gacl.config.json": { history: {}, itemsField: "Pos" } });
+  expect((await gacl("build", "in.jsonl", "--history")).stderr).toMatch(/last written with .*Text.* in clear/);
+});

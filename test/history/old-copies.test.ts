@@ -41,6 +41,31 @@ inEachStore((store) => {
     ]);
   });
 
+  test("a replica that masks less than another one is warned once", async () => {
+    const world = await storeWorld(store);
+    const [careful, careless] = [await world.start("R1"), await world.start("R1")];
+    const warnings = [];
+    for (let round = 0; round < 3; round++) {
+      expect(await careful.ask("checkIn", "R1", ["IBAN", "Text"])).toEqual([]);
+      warnings.push(...(await careless.ask("checkIn", "R1", ["text"])));
+    }
+    expect(warnings).toEqual([expect.stringContaining('with "IBAN" in "mask"')]);
+  });
+
+  test("changes that waited for the store keep their own times, but stay after earlier records", async () => {
+    const world = await storeWorld(store);
+    const service = await world.start("R1");
+    const decided = await service.decide("A", "a");
+    world.wait(HOUR);
+    const times = { R2: decided - SECOND, R3: decided + 10 * SECOND, R4: decided + 20 * SECOND };
+    for (const [revision, at] of Object.entries(times)) {
+      await service.ask("addRevision", revision, [{ name: "d", role: "people", bytes: Buffer.from(revision) }]);
+      await service.ask("addChange", revision, at, []);
+    }
+    const changes = await world.sql("select at from gacl_changes where id > 1 order by id");
+    expect(changes.map(({ at }) => at)).toEqual([decided + 1, times.R3, times.R4]);
+  });
+
   test("replicas that differ do not take turns, and the one that is left counts in the end", async () => {
     const world = await storeWorld(store);
     const first = await world.start("old");

@@ -52,7 +52,7 @@ export async function storeWorld(store) {
   async function start(firstRevision, skew = 0) {
     const self = await connect(skew);
     let revision = firstRevision;
-    const checkIn = async () => warnings.push(...(await self.ask("checkIn", revision)));
+    const checkIn = async () => warnings.push(...(await self.ask("checkIn", revision, [])));
     const load = async (next, cause = "loaded") => {
       revision = next;
       now += SECOND;

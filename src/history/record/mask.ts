@@ -86,8 +86,9 @@ export function maskState(
   mask: readonly string[],
 ): DecisionState {
   const { itemsField, rightsFields } = settings;
-  const names = mask.map(withoutItemPrefix);
-  const isMaskedName = createNameTest(names);
+  const names = mask.map((name) => withoutItemPrefix(name, itemsField));
+  // A field may have a dot in its own name.
+  const isMaskedName = createNameTest([...names, ...mask]);
   const { document, result } = state;
   // In an unreadable document the masked fields cannot be found, so only its id is kept.
   if (!isRecord(document) || !isRecord(document.fields ?? {}) || (state.fault !== undefined && !document.fields)) {

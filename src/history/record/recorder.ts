@@ -1,6 +1,7 @@
 import { hashOf } from "../../exits/discover/source-tree.js";
 import type { Outcome } from "../../pipeline/build-stream.js";
 import { type BuildTrace, failed } from "../../pipeline/build-trace.js";
+import { withoutItemPrefix } from "../../pipeline/names/mask-names.js";
 import type { Snapshot } from "../../pipeline/snapshot.js";
 import { filesAmong } from "../../sources/config/config.js";
 import type { ChangeCause, NewDecision, RecordingOptions } from "../records.js";
@@ -225,7 +226,9 @@ export class Recorder {
 
   async #checkIn(active: Snapshot): Promise<void> {
     this.#isCheckInDue = false;
-    const warnings = await this.#withRevisions([active], () => this.store.ask("checkIn", active.revision));
+    const { history, itemsField } = active.settings;
+    const mask = history?.mask.map((name) => withoutItemPrefix(name, itemsField)) ?? [];
+    const warnings = await this.#withRevisions([active], () => this.store.ask("checkIn", active.revision, mask));
     for (const warning of warnings) this.onWarning(warning);
   }
 

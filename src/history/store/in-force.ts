@@ -12,6 +12,7 @@
 import type { ChangeCause } from "../records.js";
 import type { Database } from "./database/database.js";
 import { getMeta, setMeta } from "./database/schema.js";
+import { noteMask } from "./masked-names.js";
 import { changeAt, insertChange, peopleHashOf, requireRevision, takeSaves } from "./revisions.js";
 import { keepTime, timeOfRecord } from "./time/clock.js";
 import { takeWarnings, warn } from "./warnings.js";
@@ -125,9 +126,10 @@ export async function claimRevision(database: Database, revision: string, isDeci
   return mayResume;
 }
 
-/** Confirms that a process still uses `revision`, and checks its clock. Returns the warnings for its log. */
-export async function checkIn(database: Database, revision: string): Promise<string[]> {
+/** Confirms that a process still uses `revision`, and checks its clock and its mask. Returns the warnings for its log. */
+export async function checkIn(database: Database, revision: string, mask: readonly string[]): Promise<string[]> {
   const now = await keepTime(database);
+  await noteMask(database, mask);
   if (await claimRevision(database, revision, false)) await setMeta(database, ["claimConfirmed", now]);
   return takeWarnings(database);
 }

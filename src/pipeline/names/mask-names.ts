@@ -10,8 +10,13 @@ import { quote } from "../../support/quote.js";
 
 const MAX_NAMES = 5000;
 
-/** A masked name applies both to a field and to a column of the line items, with or without the prefix. */
-export function withoutItemPrefix(name: string): string {
+/**
+ * A masked name applies both to a field and to a column of the line items, with or without a prefix. That is
+ * "Items." or the name of the field that holds the items.
+ */
+export function withoutItemPrefix(name: string, itemsField: Config["itemsField"]): string {
+  if (itemsField && fieldKey(name).startsWith(fieldKey(`${itemsField}.`)))
+    return name.split(".").slice(itemsField.split(".").length).join(".");
   return isItemField(name) ? name.slice(ITEM_PREFIX.length) : name;
 }
 
@@ -29,9 +34,9 @@ export class MaskNames {
   /** So many of those have been compared with the mask. */
   #compared = 0;
 
-  constructor(private readonly config: Pick<Config, "history" | "file" | "lineOf">) {
+  constructor(private readonly config: Pick<Config, "history" | "itemsField" | "file" | "lineOf">) {
     this.#mask = config.history?.mask ?? [];
-    this.#unseen = new Map(this.#mask.map((name, at) => [fieldKey(withoutItemPrefix(name)), at]));
+    this.#unseen = new Map(this.#mask.map((name, at) => [fieldKey(withoutItemPrefix(name, config.itemsField)), at]));
     this.#maskKeys = new Set(this.#unseen.keys());
   }
 
@@ -46,11 +51,12 @@ export class MaskNames {
   addNames(names: Iterable<string>): void {
     for (const name of names) {
       if (this.#seen.has(name)) continue;
-      const key = fieldKey(withoutItemPrefix(name));
+      const bareName = withoutItemPrefix(name, this.config.itemsField);
+      const key = fieldKey(bareName);
       this.#unseen.delete(key);
       if (this.#seen.size >= MAX_NAMES) continue;
       this.#seen.add(name);
-      if (!this.#maskKeys.has(key)) this.#others.push(withoutItemPrefix(name));
+      if (!this.#maskKeys.has(key)) this.#others.push(bareName);
     }
   }
 
@@ -79,10 +85,10 @@ export class MaskNames {
   }
 
   #take(describe: (name: string) => string | undefined): Problem[] {
-    const { file, lineOf } = this.config;
+    const { file, lineOf, itemsField } = this.config;
     return [...this.#unseen].flatMap(([key, at]) => {
       const name = this.#mask[at] as string;
-      const reason = describe(withoutItemPrefix(name));
+      const reason = describe(withoutItemPrefix(name, itemsField));
       if (reason === undefined) return [];
       this.#unseen.delete(key);
       const message = `${quote(name)} in "mask" keeps nothing out of the history. ${reason}`;
