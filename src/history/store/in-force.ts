@@ -63,10 +63,16 @@ async function holdBackOldCopy(database: Database, revision: string): Promise<bo
   if ((await rankOf(database, revision)).directory >= (await rankOf(database, last.revision)).directory) return false;
   const older = `The files of this process (revision ${revision}) have an older directory than the history (revision ${last.revision}).`;
   if (!(await isClaimConfirmed(database, await keepTime(database)))) {
-    warn(database, `${older} From now on, the older one counts for all documents. If this is an old copy of the workspace, start again with the current files.`);
+    warn(
+      database,
+      `${older} From now on, the older one counts for all documents. If this is an old copy of the workspace, start again with the current files.`,
+    );
     return false;
   }
-  warn(database, `${older} Its decisions are recorded, but the newer directory counts while another process uses it. Give all processes the same files.`);
+  warn(
+    database,
+    `${older} Its decisions are recorded, but the newer directory counts while another process uses it. Give all processes the same files.`,
+  );
   warnedOf.set(database, last.at);
   // Otherwise the first decision of this process would displace a revision that was merely started with.
   await setMeta(database, ["claim", Math.max(CLAIMS.resumed, await getMeta(database, "claim"))]);

@@ -13,7 +13,9 @@ const lastWarnings = new WeakMap<Database, string>();
 
 /** Keeps the names that this process masks, and warns if the last writer has masked others too. */
 export async function noteMask(database: Database, mask: readonly string[]): Promise<void> {
-  const rows = await database.all<{ name: string }>(`select name from gacl_meta where name like '${PREFIX}%' order by name`);
+  const rows = await database.all<{ name: string }>(
+    `select name from gacl_meta where name like '${PREFIX}%' order by name`,
+  );
   const kept = rows.map(({ name }) => name.slice(PREFIX.length));
   const own = new Map(mask.map((name) => [fieldKey(name), name]));
   const dropped = kept.filter((name) => !own.has(fieldKey(name)));

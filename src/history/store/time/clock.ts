@@ -20,6 +20,8 @@ const USUAL_PAUSE_MS = 5 * DAY_MS;
 const MAX_DOUBT_MS = 14 * DAY_MS;
 /** Records that were moved back stay there once the history has gone on for this long. */
 const FINAL_AFTER_MS = DAY_MS;
+/** A record that has waited no longer than this is not worth a search for the latest one. */
+const USUAL_WAIT_MS = 1000;
 
 /** What this process knows about its own clock. */
 interface Writer {
@@ -34,14 +36,17 @@ const writers = new WeakMap<Database, Writer>();
 
 const iso = (time: number) => new Date(time).toISOString();
 
-/** Returns the history's own time. Schema 1 did not keep one, so there it is the time of the latest record. */
-async function latestTime(database: Database): Promise<number> {
-  const kept = await getMeta(database, "latestTime");
-  if (kept > 0) return kept;
+/** It reads a row of every document. */
+async function timeOfLatestRecord(database: Database): Promise<number> {
   const rows = await database.all<{ at: number | null }>(
-    "select max(at) as at from gacl_documents union all select max(at) from gacl_changes",
+    "select max(at) as at from gacl_documents union all select max(at) from gacl_changes union all select max(at) from gacl_erasures",
   );
   return Math.max(...rows.map(({ at }) => at ?? 0));
+}
+
+/** Returns the history's own time. Schema 1 did not keep one, so there it is the time of the latest record. */
+async function latestTime(database: Database): Promise<number> {
+  return (await getMeta(database, "latestTime")) || timeOfLatestRecord(database);
 }
 
 /** Returns the moment for a question about the present. It is after every record, whatever the clock says. */
@@ -168,10 +173,12 @@ export async function keepTime(database: Database): Promise<number> {
 /** Returns the time for a new record of something that happened `ageMs` ago. It is after all earlier records. */
 export async function timeOfRecord(database: Database, ageMs = 0): Promise<number> {
   const { clock, now, latest } = await readClock(database);
-  const at = Math.max(now - ageMs, latest + 1);
+  // After an outage, the first write takes the history's time to the present. What has waited may go before that.
+  const hasWaited = ageMs > USUAL_WAIT_MS && now === clock && latest - clock <= TOLERANCE_MS;
+  const at = Math.max(now - ageMs, (hasWaited ? await timeOfLatestRecord(database) : latest) + 1);
   if (Math.abs(Math.max(at, now) - clock) > TOLERANCE_MS)
     await database.insert("gacl_clock_readings", "at, clock", [[at, clock]]);
-  await advanceTime(database, Math.max(at, now));
+  await advanceTime(database, Math.max(at, now, latest));
   return at;
 }
 
