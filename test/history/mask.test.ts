@@ -131,7 +131,12 @@ test("a service reports a likely typo at once, and any other such name after man
 
 test("a column may be named after the items' field, and a run that no longer masks it is warned", async () => {
   const { folder, gacl, contents } = await historyIn("SQLite", {}, { mask: ["pos.Text"] }, { itemsField: "Pos" });
-  const fields = { Pos: JSON.stringify([{ Text: "Severance" }]), Note: "For Severance", "Pos.Text": "Bonus" };
+  const fields = {
+    Principal: "1000",
+    Pos: JSON.stringify([{ Text: "Severance" }]),
+    Note: "For Severance",
+    "Pos.Text": "Bonus",
+  };
   write(folder, { "in.jsonl": jsonLines([invoice(fields)]) });
   expect(await gacl("build", "in.jsonl", "--history")).toMatchObject({ status: 0, stderr: "" });
   expect(await contents()).not.toMatch(/Severance|Bonus/);

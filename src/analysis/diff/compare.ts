@@ -1,7 +1,9 @@
 import { buildStream } from "../../pipeline/build-stream.js";
 import type { Builder, BuildTrace } from "../../pipeline/build-trace.js";
 import { withRepeatedIds } from "../../pipeline/doubts/repeated-ids.js";
+import { entriesOf, fieldKey } from "../../rights/list/list.js";
 import type { DocumentRecord } from "../../sources/documents/document-record.js";
+import { isRecord } from "../../sources/schema.js";
 import { inSlices } from "../../support/slices.js";
 import type { Side } from "./entry-index.js";
 import { ImpactCounter, type ImpactReport, type Recorded } from "./impact.js";
@@ -15,6 +17,18 @@ interface Sides {
   recordedOf?: (record: DocumentRecord) => Recorded | undefined;
   /** How many documents are built at once. */
   maxAhead?: number;
+}
+
+/** The trace of a refused document has no fields, so its stored rights are read from the record. */
+function listOfRefused({ value }: DocumentRecord, { settings }: Side): string[] {
+  const fields = isRecord(value) && isRecord(value.fields) ? Object.entries(value.fields) : [];
+  const rights = fields.find(([name]) => fieldKey(name) === fieldKey(settings.rightsFields.rights))?.[1];
+  return entriesOf(
+    [rights]
+      .flat()
+      .filter((line) => typeof line === "string")
+      .join("\n"),
+  );
 }
 
 /**
@@ -33,8 +47,11 @@ export async function compare(
     return next.build(record, now, signal);
   };
   for await (const outcomes of withRepeatedIds(buildStream(batches, buildBoth, maxAhead))) {
-    for (const { record, trace } of outcomes)
-      await inSlices(impact.add(trace, baselines.get(record), recordedOf?.(record)));
+    for (const { record, trace } of outcomes) {
+      const recorded = recordedOf?.(record);
+      const list = recorded?.list ?? (trace.input ? undefined : listOfRefused(record, next.snapshot));
+      await inSlices(impact.add(trace, baselines.get(record), { isOk: recorded?.isOk, list }));
+    }
     onProgress?.(outcomes.length);
   }
   return inSlices(impact.report());

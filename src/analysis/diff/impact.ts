@@ -37,10 +37,10 @@ export interface ImpactReport {
   warnings: (Tally & { warning: string })[];
 }
 
-/** What the history knows about a document. */
+/** What is known about a document apart from its builds. */
 export interface Recorded {
-  /** Whether its last decision produced a list. */
-  isOk: boolean;
+  /** Whether its last decision in the history produced a list. */
+  isOk: boolean | undefined;
   /** Its last good list, if it has had one. */
   list: string[] | undefined;
 }

@@ -3,6 +3,7 @@ import type { Side } from "../../analysis/diff/entry-index.js";
 import type { Recorded } from "../../analysis/diff/impact.js";
 import type { Outcome } from "../../pipeline/build-stream.js";
 import { type Builder, type BuildTrace, failed } from "../../pipeline/build-trace.js";
+import { withoutItemPrefix } from "../../pipeline/names/mask-names.js";
 import type { Snapshot } from "../../pipeline/snapshot.js";
 import { fieldKey } from "../../rights/list/list.js";
 import type { DocumentRecord } from "../../sources/documents/document-record.js";
@@ -55,11 +56,6 @@ export class LatestStates {
     }
   }
 
-  /** Whether the latest decision succeeded, for a record that `batches` has returned. */
-  wasOk(record: DocumentRecord): boolean | undefined {
-    return this.#states.get(record)?.result.ok;
-  }
-
   /** Returns what a diff compares with, for a record that `batches` has returned. */
   recordedOf(record: DocumentRecord): Recorded | undefined {
     const state = this.#states.get(record);
@@ -77,7 +73,8 @@ export class LatestStates {
 
   /** Returns the documents in the form that `checkDocuments` takes. */
   asSource(builder: Builder): Omit<DocumentSource, "now"> {
-    const hiddenFields = builder.snapshot.settings.history?.mask;
+    const { history, itemsField } = builder.snapshot.settings;
+    const hiddenFields = history?.mask.flatMap((name) => [name, withoutItemPrefix(name, itemsField)]);
     return { batches: this.batches(), builder: this.withMaskCheck(builder), hiddenFields };
   }
 
