@@ -34,9 +34,19 @@ async function useNearestWorkspace(program: Command, command: Command): Promise<
     stderrLog(program.opts().logLevel).info({ config }, "Using the workspace in a parent folder");
 }
 
+/** Adds the likely fix to those of Commander's messages that do not name one. */
+function withAdvice(message: string, program: Command): string {
+  if (message.startsWith("error: too many arguments"))
+    return `${message}If a time, a name or a path has a space, put it in quotes.\n`;
+  const command = program.commands.find((one) => one.name() === program.args[0]);
+  if (/^error: unknown option '--to['=]/.test(message) && command?.options.some(({ long }) => long === "--until"))
+    return "error: unknown option '--to'\n(Did you mean --until?)\n";
+  return message;
+}
+
 /** `finish` gets the exit status of the command that has run. */
 export function makeProgram(finish: (status: ExitStatus) => void): Command {
-  const program = new Command("gacl")
+  const program: Command = new Command("gacl")
     .description("Builds the access lists (GACL) of otris DOCUMENTS files, and runs user exits on them in a sandbox.")
     .version(packageVersion())
     .addOption(
@@ -52,6 +62,7 @@ export function makeProgram(finish: (status: ExitStatus) => void): Command {
         .env("GACL_LOG_LEVEL"),
     )
     .configureHelp({ showGlobalOptions: true })
+    .configureOutput({ outputError: (message, write) => write(withAdvice(message, program)) })
     .showHelpAfterError('Run "gacl --help", or "gacl help <command>".')
     .addHelpText("after", FOOTER)
     .hook("preAction", useNearestWorkspace)

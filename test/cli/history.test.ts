@@ -23,6 +23,7 @@ test("gacl history shows a document's decisions and the workspace's changes, as 
     `TIME  ${d.decision}  ${d.revision}  +Audit +Management -AP_1000`,
     "",
     CAVEAT,
+    "Read from the file history.db.",
   ]);
   expect(await printed("A", "--format", "csv")).toEqual([
     "\ufeffDecision;At;Revision;OK;Added;Removed",
@@ -40,6 +41,7 @@ test("gacl history shows a document's decisions and the workspace's changes, as 
     "  rights.csv changed",
     "    - Principal: 1000; Grant: AP_1000",
     "    + Principal: 1000; Grant: Audit|Management",
+    "Read from the file history.db.",
   ]);
   expect(await printed("--format", "csv")).toEqual([
     "\ufeffAt;Revision;By;Files;Added;Removed;Reason",
@@ -68,4 +70,21 @@ test("a save's reason shows in the route and in each format, as text", async () 
   expect(json.map((item) => item.reason)).toEqual([undefined, reason]);
   expect(text.stdout).toContain("by keller\n  Reason: =Ticket 7; für\\n\\u001b[2Jalle\n  rights.csv changed");
   expect(csv.stdout).toContain(`;"'=Ticket 7; für\\n\\u001b[2Jalle"`);
+});
+
+test("an answer notes a failed decision, a future time and another directory, and an erasure names its store", async () => {
+  const { folder, record, gacl } = await historyIn("SQLite", { "directory.json": { users: [{ login: "a" }] } });
+  await record(bill("A"), bill("A", { RightsWorkflow: 7 }));
+  write(folder, { "directory.json": "Login\na\n" });
+  expect((await gacl("who", "A", "--at", "2999-01-01")).stderr).toMatch(
+    /^note: That time is in the future.*\nnote: The latest decision on A, 2-2, failed.*\n$/,
+  );
+  write(folder, { "directory.json": { users: [{ login: "a", status: "blocked" }] } });
+  expect((await gacl("access", "a")).stderr).toMatch(
+    /^note: directory.json differs from the last directory in history.db/,
+  );
+  expect((await gacl("history", "A", "--erase")).stdout).toContain("on A from the file history.db.");
+
+  expect((await gacl("who", "A", "--at", "2026-03-03", "14:00")).stderr).toContain("put it in quotes");
+  expect((await gacl("who", "A", "--to", "2026-03-03")).stderr).toContain("Did you mean --until?");
 });

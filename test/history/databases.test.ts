@@ -121,6 +121,16 @@ withPostgres(() => {
     expect([await first.hasTable("gacl_meta"), await second.hasTable("gacl_meta")]).toEqual([true, true]);
   });
 
+  test("a reader without grants is told the grant that lets it read", async () => {
+    const { folder, url, sql, record } = await historyIn("PostgreSQL");
+    await record(bill("A"));
+    await sql("create role auditor login");
+    const who = () => command(folder, ["who", "A"], "", { GACL_HISTORY_URL: url.replace("gacl@", "auditor@") });
+    await sql(/"(grant select .*)USER"/.exec((await who()).stderr)[1].concat("auditor"));
+    await sql("alter default privileges for role gacl grant select on tables to auditor");
+    expect(await who()).toMatchObject({ status: 0, stdout: expect.stringContaining("Read from the PostgreSQL") });
+  });
+
   test("a database that is not UTF-8, or not the user's own, is refused with the remedy", async () => {
     const { folder, url, sql } = await historyIn("PostgreSQL", { "in.json": bill("A") });
     await sql("create database latin encoding 'LATIN1' locale 'C' template template0");

@@ -30,12 +30,16 @@ export interface People {
 
 const LOCKED = "(locked)";
 
-export async function formatPeople({ settings, names: { directory } }: Snapshot): Promise<string> {
-  const { rightsFields, maxLength, denyPrefix } = settings;
-  const lines = await mapInSlices(directory.positions(true), (position) => {
+export function formatUsers(directory: Directory): Promise<string[]> {
+  return mapInSlices(directory.positions(true), (position) => {
     const user = directory.userAt(position);
     return [user.login, isLocked(user) ? LOCKED : "", ...user.profiles].join("\t");
   });
+}
+
+export async function formatPeople({ settings, names: { directory } }: Snapshot): Promise<string> {
+  const { rightsFields, maxLength, denyPrefix } = settings;
+  const lines = await formatUsers(directory);
   const listSettings: ListSettings = { rightsFields, protected: settings.protected, maxLength, denyPrefix };
   const emptyProfiles = directory.profileNames().filter((name) => directory.members(name).length === 0);
   return [JSON.stringify({ ...listSettings, emptyProfiles }), ...lines, ""].join("\n");

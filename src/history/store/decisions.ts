@@ -72,6 +72,11 @@ export async function decision(database: Database, id: string): Promise<Decision
   );
 }
 
+export async function latestDecision(database: Database, id: string): Promise<Decision> {
+  const { state, decisions } = await requireDocument(database, id);
+  return decision(database, `${state}-${decisions}`);
+}
+
 /**
  * Returns the document's last successful decision up to the time `at`, among those from `number` on. Whether a decision
  * succeeded is only known from its deflated state, so they are read one by one, newest first.

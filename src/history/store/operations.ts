@@ -1,7 +1,7 @@
 import { access, who } from "./access.js";
 import { addDecisions, tryWriting } from "./add-decisions.js";
 import type { Database } from "./database/database.js";
-import { decision, decisionsOn, failing, latestStates } from "./decisions.js";
+import { decision, decisionsOn, failing, latestDecision, latestStates } from "./decisions.js";
 import { countDocuments, countFailing } from "./document-counts.js";
 import { everyone } from "./everyone.js";
 import { directoryEntry } from "./finding/directory-entry.js";
@@ -54,6 +54,7 @@ export const OPERATIONS = {
     readersChanges,
     failing,
     decision,
+    latestDecision,
     decisionsOn,
     changes,
     filesOf,

@@ -19,6 +19,7 @@ import {
   writeAnswer,
   writeFooter,
   writeRemark,
+  writeSource,
 } from "./answers.js";
 
 interface Options extends AnswerOptions {
@@ -85,6 +86,7 @@ export function run(name: string | undefined, options: Options): Promise<ExitSta
     throw new UsageError("Give either a login or a profile, as in gacl access keller, or --everyone.");
   return withStore(options, async (store, config): Promise<ExitStatus> => {
     await (name === undefined ? showEveryone(store, options, config) : showDocuments(store, name, options, config));
+    writeSource(options, store);
     return 0;
   });
 }

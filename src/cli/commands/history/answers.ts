@@ -18,6 +18,7 @@ import { alignColumns, fixedWidth, indented } from "../../print/columns.js";
 import { UsageError } from "../../print/problems.js";
 import type { Paint } from "../../print/terminal.js";
 import { asText, plain, plainJson } from "../../print/terminal.js";
+import { noteOtherDirectory, writeNote } from "./notes.js";
 
 export interface AnswerOptions extends CommonOptions, WhenTexts {
   format: "text" | "json" | "csv";
@@ -36,19 +37,30 @@ export async function withStore<T>(
   return use(store, config).finally(() => store.close());
 }
 
-/** Reads the time of a question, and warns if the history is ahead of this machine's clock. */
-export async function parseWhenOptions(
-  store: StoreProcess,
-  options: AnswerOptions,
-  { calendar }: Config,
-): Promise<When> {
+export function describeStore({ location, name }: StoreProcess): string {
+  return "url" in location ? `the PostgreSQL database of ${name}` : `the file ${name}`;
+}
+
+/** Ends a text answer with its store. A shell without GACL_HISTORY_URL may be reading a leftover file. */
+export function writeSource({ format }: AnswerOptions, store: StoreProcess): void {
+  if (format === "text") process.stdout.write(asText([plain(`Read from ${describeStore(store)}.`)]));
+}
+
+/** Reads the time of a question. It notes a wrong clock, and what makes an answer for the present or later doubtful. */
+export async function parseWhenOptions(store: StoreProcess, options: AnswerOptions, config: Config): Promise<When> {
   const now = await store.ask("present");
   if (now - Date.now() > TOLERANCE_MS) process.stderr.write(`warning: ${describeLaterHistory(Date.now(), now)}\n`);
+  let when: When;
   try {
-    return parseWhen(options, calendar, "--", now);
+    when = parseWhen(options, config.calendar, "--", now);
   } catch (error) {
     throw new UsageError(messageOf(error));
   }
+  const end = typeof when === "number" ? when : when.until;
+  // A time to the second includes all of that second.
+  if (end - now >= 1000) writeNote(`That time is in the future, so the answer is as of now, ${timeText(now, config)}.`);
+  if (end >= now) await noteOtherDirectory(store, config);
+  return when;
 }
 
 /** Formats a time in the workspace's time zone, like 2026-03-03 14:05:00. The Swedish locale has that format. */

@@ -20,12 +20,14 @@ import { count, type Paint, paintFor, plain } from "../../print/terminal.js";
 import {
   type AnswerOptions,
   answerLine,
+  describeStore,
   PAGE_SIZE,
   timeText,
   withStore,
   writeAnswer,
   writeFooter,
   writeRemark,
+  writeSource,
 } from "./answers.js";
 
 interface Options extends AnswerOptions {
@@ -83,8 +85,8 @@ async function eraseDocument(store: StoreProcess, id: string): Promise<string> {
     );
   const done =
     erased > 0
-      ? `Erased ${count(erased, "decision")} on ${id}.`
-      : `No decision on ${id} is recorded. The earlier erasure of decisions is now finished.`;
+      ? `Erased ${count(erased, "decision")} on ${id} from ${describeStore(store)}.`
+      : `No decision on ${id} is recorded in ${describeStore(store)}. The earlier erasure of decisions is now finished.`;
   const traces = "url" in store.location ? " PostgreSQL keeps them on its disk until VACUUM FULL." : "";
   return `${done} Backups still have them.${traces}`;
 }
@@ -163,6 +165,7 @@ export function run(id: string | undefined, options: Options): Promise<ExitStatu
       );
       writeFooter(options, CAVEAT);
     }
+    if (done === undefined) writeSource(options, store);
     return 0;
   });
 }

@@ -16,7 +16,9 @@ import {
   writeAnswer,
   writeFooter,
   writeRemark,
+  writeSource,
 } from "./answers.js";
+import { noteFailedDecision } from "./notes.js";
 
 export function run(id: string, options: AnswerOptions): Promise<ExitStatus> {
   return withStore(options, async (store, config): Promise<ExitStatus> => {
@@ -36,6 +38,8 @@ export function run(id: string, options: AnswerOptions): Promise<ExitStatus> {
       remarkOnLateStart(options, when, last.period, config);
     }
     if (total === 0) remarkOnDateAlone(options);
+    writeSource(options, store);
+    await noteFailedDecision(store, id, when);
     return 0;
   });
 }

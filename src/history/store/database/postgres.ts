@@ -42,9 +42,13 @@ function beginSql(kind: Parameters<Database["begin"]>[0], timeoutMs: number): st
     : `${write(MIGRATION_LOCK_TIMEOUT_MS)}; ${timeouts(LOCK_TIMEOUT_MS)}`;
 }
 
-function addAdvice(error: unknown): never {
+const OWNER_ADVICE = "To record or erase, the user in GACL_HISTORY_URL must own the database and its tables";
+const READER_ADVICE =
+  'To read, the user in GACL_HISTORY_URL needs "grant select on all tables in schema public to USER", run in this database by its owner';
+
+function addAdvice(error: unknown, purpose: Purpose): never {
   if (error instanceof pg.DatabaseError && error.code === NO_PRIVILEGE)
-    error.message += ". To record, the user in GACL_HISTORY_URL must own the database and its tables";
+    error.message += `. ${purpose === "read" ? READER_ADVICE : OWNER_ADVICE}`;
   throw error;
 }
 
@@ -78,7 +82,7 @@ export async function openPostgres(connectionString: string, purpose: Purpose): 
     // PostgreSQL numbers its placeholders: $1, $2 and so on.
     let number = 0;
     const numbered = sql.replaceAll("?", () => `$${++number}`);
-    return (await client.query(numbered, values).catch(addAdvice)).rows as Row[];
+    return (await client.query(numbered, values).catch((error) => addAdvice(error, purpose))).rows as Row[];
   };
   return {
     all,
