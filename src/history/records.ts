@@ -64,6 +64,8 @@ export interface FileChange {
   added: string[];
   removed: string[];
   more: number;
+  /** Who saved this file, or null if it was changed on the disk. Present only if the change's `by` is not true of all its files. */
+  by?: string | null;
 }
 
 /** Whether a process has started with a revision, or has loaded it while it was running. */

@@ -33,7 +33,7 @@ const HISTORY_ROUTES = {
   changes: [
     "The changes of the workspace, and the erasures",
     describePage(
-      "with at, revision, by and changes, with reason if the author gave one, for an erasure with erased, and for a revision that counts again with resumed",
+      "with at, revision, by and changes (each with its own by if they have different authors), with reason if the author gave one, for an erasure with erased, and for a revision that counts again with resumed",
     ),
   ],
   decision: ["One decision", "Its at, now, revision, document and result."],

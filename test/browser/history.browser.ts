@@ -298,7 +298,7 @@ test.each([
     await check("leaver", MARKUP);
     await link(page, t.views.changes).click();
     await page.getByText(t.history.wholeRevision).last().click();
-    await check("changes", t.history.bySync);
+    await check("changes", t.history.by("sync"));
   },
   120_000,
 );

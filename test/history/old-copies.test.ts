@@ -60,7 +60,7 @@ inEachStore((store) => {
     const times = { R2: decided - SECOND, R3: decided + 10 * SECOND, R4: decided + 20 * SECOND };
     for (const [revision, at] of Object.entries(times)) {
       await service.ask("addRevision", revision, [{ name: "d", role: "people", bytes: Buffer.from(revision) }]);
-      await service.ask("addChange", revision, at, []);
+      await service.ask("addChange", revision, at, {});
     }
     const changes = await world.sql("select at from gacl_changes where id > 1 order by id");
     expect(changes.map(({ at }) => at)).toEqual([decided + 1, times.R3, times.R4]);

@@ -115,7 +115,7 @@ async function play({ database, run }, ticks) {
         Object.assign(world, settings ? { settings } : { users: { ...world.users, [login]: user } });
         revision = `r${count++}`;
         await run("addRevision", revision, [{ name: "d", role: "people", bytes: Buffer.from(peopleFile(world)) }]);
-        await run("addChange", revision, now, []);
+        await run("addChange", revision, now, {});
       }
     }
     worlds.push(structuredClone(world));

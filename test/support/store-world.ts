@@ -57,7 +57,7 @@ export async function storeWorld(store) {
       revision = next;
       now += SECOND;
       await self.ask("addRevision", revision, [{ name: "d", role: "people", bytes: Buffer.from(revision) }]);
-      await self.ask("addChange", revision, now + self.skew, [], cause);
+      await self.ask("addChange", revision, now + self.skew, {}, cause);
       await checkIn();
       return now;
     };

@@ -4,7 +4,7 @@ import { useTexts } from "../shell/texts.js";
 /** A file with more changed rows than this is collapsed at first. */
 const MAX_OPEN_ROWS = 12;
 
-export function ChangedFile({ file, change, added, removed, more }: FileChange) {
+export function ChangedFile({ file, change, added, removed, more, by }: FileChange) {
   const t = useTexts();
   const rows = { removed, added };
   const count = added.length + removed.length;
@@ -12,6 +12,7 @@ export function ChangedFile({ file, change, added, removed, more }: FileChange) 
     <details class="changed-file" open={count <= MAX_OPEN_ROWS}>
       <summary>
         {file} <span class="soft">{t.history.fileChanges[change]}</span>{" "}
+        {by !== undefined && <span class="tag">{by === null ? t.history.inFiles : t.history.by(by)}</span>}{" "}
         {added.length > 0 && <span class="tag good">+ {added.length}</span>}{" "}
         {removed.length > 0 && <span class="tag bad">− {removed.length}</span>}{" "}
         {more > 0 && <span class="soft">{t.more(more)}</span>}

@@ -77,7 +77,9 @@ function ChangeCard({
     );
   // The first revision of a history lists its files, but no rows.
   const isStart = isFirst && changes.every(({ change, added }) => change === "added" && added.length === 0);
-  const author = by === null ? t.history.inFiles : by === "sync" ? t.history.bySync : t.history.by(by);
+  const author = changes.some((file) => file.by === null)
+    ? `${t.history.by(by)}, ${t.history.partlyInFiles}`
+    : t.history.by(by);
   return (
     <article class="card change">
       <div class="bar">

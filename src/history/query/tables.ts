@@ -81,13 +81,21 @@ function formatChangedLines(changes: readonly FileChange[], kind: "added" | "rem
   );
 }
 
+export function describeAuthor(by: string | null): string {
+  return by === null ? "from the files" : `by ${by}`;
+}
+
 export const CHANGE_COLUMNS: Columns<RevisionChange> = {
   header: ["At", "Revision", "By", "Files", "Added", "Removed", "Reason"],
   cells: ({ at, revision, by, reason, changes, erased }) => [
     at,
     revision,
     by ?? "",
-    joinCell(changes.map(({ file }) => file)),
+    joinCell(
+      changes.map((change) =>
+        change.by === undefined ? change.file : `${change.file} (${describeAuthor(change.by)})`,
+      ),
+    ),
     formatChangedLines(changes, "added"),
     erased ? `Erased decisions: ${erased.decisions}` : formatChangedLines(changes, "removed"),
     reason ?? "",

@@ -233,8 +233,11 @@ export class Recorder {
   }
 
   #addChange({ snapshot, at, cause }: PendingChange): Promise<void> {
-    const { directory, rules, restrictions } = snapshot.settings;
-    const hashes = filesAmong(directory, rules, restrictions).map((ref) => hashOf(snapshot.bytesOf(ref)));
+    const hashes = Object.fromEntries(
+      (["directory", "rules", "restrictions"] as const).flatMap((role) =>
+        filesAmong(snapshot.settings[role]).map((ref) => [role, hashOf(snapshot.bytesOf(ref))]),
+      ),
+    );
     return this.#withRevisions([snapshot], () => this.store.ask("addChange", snapshot.revision, at, hashes, cause));
   }
 

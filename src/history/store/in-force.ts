@@ -13,7 +13,7 @@ import type { ChangeCause } from "../records.js";
 import type { Database } from "./database/database.js";
 import { getMeta, setMeta } from "./database/schema.js";
 import { noteMask } from "./masked-names.js";
-import { changeAt, insertChange, peopleHashOf, requireRevision, takeSaves } from "./revisions.js";
+import { changeAt, insertChange, peopleHashOf, requireRevision, type SavableHashes, takeSaves } from "./revisions.js";
 import { keepTime, timeOfRecord } from "./time/clock.js";
 import { takeWarnings, warn } from "./warnings.js";
 
@@ -89,7 +89,7 @@ export async function addChange(
   database: Database,
   revision: string,
   at: number,
-  hashes: readonly string[],
+  hashes: SavableHashes,
   cause: ChangeCause = "loaded",
 ): Promise<void> {
   await requireRevision(database, revision);
@@ -97,7 +97,7 @@ export async function addChange(
   const isActive = (await lastChange(database))?.revision === revision;
   const saves = await takeSaves(database, hashes, at);
   if (!isActive)
-    await insertChange(database, revision, await timeOfChange(database, Math.max(Date.now() - at, 0)), saves);
+    await insertChange(database, revision, await timeOfChange(database, Math.max(Date.now() - at, 0)), { saves });
   const claim = Math.max(CLAIMS[cause], isActive ? await getMeta(database, "claim") : 0);
   await setClaim(database, claim, await keepTime(database));
 }

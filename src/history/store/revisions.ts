@@ -1,4 +1,4 @@
-import type { Page, RevisionChange, RevisionFile } from "../records.js";
+import type { FileChange, Page, RevisionChange, RevisionFile } from "../records.js";
 import { type Database, StoreRefusal } from "./database/database.js";
 import { diffFiles } from "./file-changes.js";
 import { addFile, type PackedFile, packFile, readFile } from "./files.js";
@@ -7,6 +7,16 @@ import { timeOfRecord } from "./time/clock.js";
 
 /** One item of the JSON in `gacl_revisions.files`. */
 export type FileEntry = Omit<RevisionFile, "bytes"> & { hash: string };
+
+/** The hashes of the files that can be saved through the service, by their role. */
+export type SavableHashes = Partial<Record<RevisionFile["role"], string>>;
+
+interface Save {
+  hash: string;
+  author: string;
+  reason: string | null;
+  role: string;
+}
 
 /** Someone who saves a file counts as the author of a change only if the file is loaded within this time. */
 const AUTHOR_EXPIRY_MS = 60 * 60_000;
@@ -130,21 +140,27 @@ export async function noteAuthor(database: Database, hash: string, author: strin
 }
 
 /** Returns who has saved a file with one of these hashes shortly before the time `at`, and why. Forgets those saves. */
-export async function takeSaves(
-  database: Database,
-  hashes: readonly string[],
-  at: number,
-): Promise<{ author: string; reason: string }> {
-  const recentSaves = await database.all<{ hash: string; author: string; reason: string | null }>(
+export async function takeSaves(database: Database, hashes: SavableHashes, at: number): Promise<Save[]> {
+  const recentSaves = await database.all<Omit<Save, "role">>(
     "select hash, author, reason from gacl_authors where at > ? order by at",
     at - AUTHOR_EXPIRY_MS,
   );
-  const matchingSaves = recentSaves.filter(({ hash }) => hashes.includes(hash));
+  const matchingSaves = recentSaves.flatMap((save) =>
+    Object.entries(hashes).flatMap(([role, hash]) => (hash === save.hash ? { ...save, role } : [])),
+  );
   for (const { hash } of matchingSaves) await database.all("delete from gacl_authors where hash = ?", hash);
-  return {
-    author: [...new Set(matchingSaves.map((save) => save.author))].join(", "),
-    reason: [...new Set(matchingSaves.flatMap((save) => save.reason ?? []))].join("; "),
-  };
+  return matchingSaves;
+}
+
+/**
+ * Changes that have waited behind a broken file are loaded together, though several people may have made them. Then
+ * each file gets its own author.
+ */
+function withAuthors(changes: FileChange[], files: readonly FileEntry[], saves: readonly Save[]): FileChange[] {
+  const authorOf = (file: string) =>
+    saves.find((save) => files.some(({ name, role }) => name === file && role === save.role))?.author ?? null;
+  const isShared = changes.some(({ file }) => saves.some(({ author }) => author !== authorOf(file)));
+  return isShared ? changes.map((change) => ({ ...change, by: authorOf(change.file) })) : changes;
 }
 
 /** Returns the id for a change at the time `at`. If later ones exist, they are renumbered to make room. */
@@ -168,11 +184,14 @@ export async function insertChange(
   database: Database,
   revision: string,
   at: number,
-  { author = "", reason = "", isResumed = false },
+  { saves = [], isResumed = false }: { saves?: readonly Save[]; isResumed?: boolean },
 ): Promise<void> {
   const { id, files } = await requireRevision(database, revision);
   const before = (await changeAt(database, at))?.files ?? [];
-  const changes = JSON.stringify(knownDiff(before, files) ?? (await diffFiles(database, before, files)));
+  const diff = knownDiff(before, files) ?? (await diffFiles(database, before, files));
+  const changes = JSON.stringify(withAuthors(diff, files, saves));
+  const author = [...new Set(saves.map((save) => save.author))].join(", ");
+  const reason = [...new Set(saves.flatMap((save) => save.reason ?? []))].join("; ");
   const row = [await makeRoomAt(database, at), at, id, author, reason || null, changes, isResumed ? 1 : 0];
   await database.insert("gacl_changes", "id, at, revision, author, reason, changes, resumed", [row]);
 }

@@ -3,6 +3,7 @@ import {
   CAVEAT,
   CHANGE_COLUMNS,
   DECISION_COLUMNS,
+  describeAuthor,
   describeError,
   FAILING_COLUMNS,
 } from "../../../history/query/tables.js";
@@ -49,15 +50,16 @@ function changeLines(
 ): string[] {
   if (erased)
     return [`${paint.bold(timeText(at, config))}  A document was erased, with ${count(erased.decisions, "decision")}.`];
-  const files = changes.flatMap(({ file, change, added, removed, more }) => [
-    `${plain(file)} ${change}`,
+  const files = changes.flatMap(({ file, change, added, removed, more, by: savedBy }) => [
+    plain(savedBy === undefined ? `${file} ${change}` : `${file} ${change} (${describeAuthor(savedBy)})`),
     ...indented([
       ...removed.map((line) => paint.red(`- ${plain(line)}`)),
       ...added.map((line) => paint.green(`+ ${plain(line)}`)),
       ...(more > 0 ? [`… and ${count(more, "more line")}. "gacl history --restore" writes the whole file.`] : []),
     ]),
   ]);
-  const origin = resumed ? "still in use" : by === null ? "from the files" : `by ${plain(by)}`;
+  const authors = changes.some((file) => file.by === null) ? [by, null] : [by];
+  const origin = resumed ? "still in use" : plain(authors.map(describeAuthor).join(", and "));
   const why = reason === undefined ? [] : [`Reason: ${plain(reason)}`];
   return [`${paint.bold(timeText(at, config))}  ${revision}  ${origin}`, ...indented([...why, ...files])];
 }

@@ -20,10 +20,11 @@ const en = {
   active: "in use",
   newer: "Another revision is in use by now.",
   refresh: "Refresh",
-  by: (author: string) => `by ${author}`,
-  inFiles: "changed in the files",
+  by: (author: string | null) =>
+    author === null ? "changed in the files" : author === "sync" ? "by the directory job" : `by ${author}`,
+  inFiles: "in the files",
+  partlyInFiles: "and partly in the files",
   resumed: "still in use by a running service",
-  bySync: "by the directory job",
   first: "The history starts with these files:",
   erased: (n: number) =>
     `A document was erased, with ${n === 1 ? "1 decision" : `${n.toLocaleString("en")} decisions`}.`,
@@ -61,10 +62,11 @@ const de: typeof en = {
   active: "in Kraft",
   newer: "Inzwischen ist eine andere Revision in Kraft.",
   refresh: "Aktualisieren",
-  by: (author) => `von ${author}`,
-  inFiles: "in den Dateien geändert",
+  by: (author) =>
+    author === null ? "in den Dateien geändert" : author === "sync" ? "vom Verzeichnisabgleich" : `von ${author}`,
+  inFiles: "in den Dateien",
+  partlyInFiles: "und teils in den Dateien",
   resumed: "von einem laufenden Dienst weiter verwendet",
-  bySync: "vom Verzeichnisabgleich",
   first: "Der Verlauf beginnt mit diesen Dateien:",
   erased: (n: number) =>
     `Ein Dokument wurde mit ${n === 1 ? "1 Entscheidung" : `${n.toLocaleString("de")} Entscheidungen`} aus dem Verlauf gelöscht.`,
