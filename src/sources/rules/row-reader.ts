@@ -13,7 +13,7 @@ import { didYouMean, type Findings } from "../../support/problems.js";
 import { quote } from "../../support/quote.js";
 import type { Config } from "../config/config.js";
 import { parseDay } from "../written-day.js";
-import { CellFault } from "./cell-syntax.js";
+import { CellFault, writtenAlternatives } from "./cell-syntax.js";
 import type { ConditionColumn } from "./columns.js";
 import { type ParsedCell, parseCondition, type RowEffect } from "./condition-cell.js";
 import { notationAdvice } from "./everyday.js";
@@ -170,8 +170,11 @@ export class RowReader {
     const { fileTypes } = this.config;
     for (const test of condition.tests) {
       const name = test.kind === "equals" ? `${test.keys[0]}` : undefined;
-      if (name !== undefined && !fileTypes.some((known) => nameKey(known) === name))
-        reportLikelyTypo(`${quote(name)} is not one of the fileTypes.${didYouMean(name, fileTypes)}`);
+      if (name === undefined || fileTypes.some((known) => nameKey(known) === name)) continue;
+      const written = writtenAlternatives(condition.cell).find((text) => nameKey(text) === name) ?? name;
+      reportLikelyTypo(
+        `${quote(written)} is not one of the fileTypes.${didYouMean(name, fileTypes)} If it is right, add it to "fileTypes" in the configuration.`,
+      );
     }
     return complete;
   }

@@ -223,7 +223,10 @@ describe("at load,", () => {
     ["Never\nxDENYxkeller\n", /^restrictions:2: Column "Never", .*it takes plain names/],
     ["Only;Never\n|;keller\n", /^restrictions:2: Column "Only", .*it names nobody/],
     ["Never\n#NV\n", /^restrictions:2: Column "Never", .*has lost the value/],
-    ["FileType;Only\nInvoise;HR\n", /^restrictions:2: "invoise" is not one of the fileTypes. Did you mean "Invoice"/],
+    [
+      "FileType;Only\nInvoise;HR\n",
+      /^restrictions:2: "Invoise" is not one of the fileTypes. Did you mean "Invoice"\? .* add it to "fileTypes"/,
+    ],
     ["Suppliers[Creditor].Secret;Only\nja;HR\n", /^restrictions:1: .*There is no table "Suppliers"/],
   ])("%j is refused", async (restrictions, message) => {
     expect(await refusal({ ...CONFIG, denyPrefix: "xDENYx", restrictions })).toMatch(message);
