@@ -5,8 +5,8 @@ import { AccessView } from "./access/access-view.js";
 import { ChangesView } from "./changes/changes-view.js";
 import { useUnsavedTables } from "./rules/edited-table.js";
 import { type OfferedTable, RulesView } from "./rules/rules-view.js";
-import { useAuditor } from "./shell/admin-token.js";
-import { ApiError, api } from "./shell/api.js";
+import { useAdminToken, useAuditor } from "./shell/admin-token.js";
+import { ApiError, api, unstoreToken } from "./shell/api.js";
 import { Notice } from "./shell/controls.js";
 import { TimeZoneContext } from "./shell/history/clock.js";
 import { HistoryGate } from "./shell/history/history-gate.js";
@@ -76,6 +76,7 @@ function SignIn({ isRetry, onToken }: { isRetry: boolean; onToken(): void }) {
   return (
     <form class="card sign-in" onSubmit={submit}>
       <h2>{t.tokenNeeded}</h2>
+      <p>{t.whichToken}</p>
       <div class="bar">
         <input
           ref={input}
@@ -110,6 +111,11 @@ function Console() {
   useLayoutEffect(() => {
     if (overview?.isAuditor) becomeAuditor(sessionStorage.getItem("token") ?? "");
   }, [overview?.isAuditor]);
+  const [, setAdminToken] = useAdminToken();
+  useLayoutEffect(() => {
+    const token = overview?.isAdmin && unstoreToken();
+    if (token) setAdminToken(token);
+  }, [overview]);
   const t = LANGUAGES[language];
   useEffect(() => {
     document.documentElement.lang = language;
@@ -183,6 +189,7 @@ function Console() {
                     kind={kind}
                     revision={overview.revision}
                     hasHistory={overview.hasHistory}
+                    brokenFiles={overview.reloadProblems.map(({ file }) => file)}
                     isShown={view === kind}
                     offered={offered[kind]}
                   />

@@ -44,6 +44,8 @@ export interface Overview extends Omit<ServiceStatus, "exits"> {
   findingCount: number | undefined;
   /** The console was opened with an auditor's token, in place of the service's. */
   isAuditor: boolean;
+  /** The console was opened with an admin token, in place of the service's. */
+  isAdmin: boolean;
   timeZone: string;
   itemsField: string | undefined;
   fileTypes: string[];

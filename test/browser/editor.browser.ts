@@ -3,7 +3,9 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { LANGUAGES } from "../../src/console/shell/texts.js";
 import { write } from "../support/files.js";
-import { bill, historyIn } from "../support/history.js";
+import { bill, historyIn, KELLER } from "../support/history.js";
+import { afterHook } from "../support/hosts.js";
+import { serve } from "../support/service.js";
 import { expectAccessible, MARKUP, open, textOf } from "./support.js";
 
 const SUPPLIERS = Array.from({ length: 40 }, (_, index) => 70_000 + index).join("|");
@@ -117,4 +119,46 @@ test("on a phone, restrictions have counts, and a cell that is cut off can be re
   await page.getByRole("dialog").getByText(LONG_LOGIN).scrollIntoViewIfNeeded();
   expect(await page.locator("dialog .body").evaluate((body) => body.scrollWidth - body.clientWidth)).toBe(0);
   await expectAccessible(page, "editor-phone-review");
+});
+
+test("an administrator signs in once, and saves while an exit is broken and another file waits", async () => {
+  const exit = afterHook('throw new Error("no");');
+  const files = {
+    "rights.csv": RULES,
+    "restrictions.csv": "Total;Never\n",
+    "directory.json": DIRECTORY,
+    "userexits/a.js": exit,
+  };
+  const { folder, gacl } = await historyIn("SQLite", files, {}, { restrictions: "restrictions.csv" });
+  const { url, call } = await serve(folder, { GACL_TOKEN: "u-token", GACL_ADMIN_TOKENS: "keller:k-token" });
+  await call("/v1/rights", bill("INV-1", { Total: 1 }), KELLER);
+  const page = await open(`${url}/#rules`);
+  await page.getByLabel("Token").fill("k-token");
+  await page.keyboard.press("Enter");
+  await page.getByLabel("Total, Line 4").fill(">=9000");
+  expect(await page.evaluate(() => JSON.stringify(sessionStorage))).not.toContain("k-token");
+
+  write(folder, { "userexits/a.js": "var = 1;", "restrictions.csv": "Total;Never\n<0;keller\n" });
+  await page.keyboard.press("Control+s");
+  await expect.poll(textOf(page)).toContain("will not be in force until userexits/a.js is mended");
+  await button(page, "Save now").click();
+  await expect.poll(textOf(page)).toContain("saved, but not in force until userexits/a.js is mended");
+  expect(await textOf(page)()).not.toContain("GaclRebuildJob");
+
+  write(folder, { "userexits/a.js": `${exit}\n// mended` });
+  await expect.poll(textOf(page)).toContain("1 document failed before this save, and still does.");
+  expect(await textOf(page)()).not.toContain("would fail");
+  await page.getByRole("link", { name: "Changes" }).click();
+  await expect.poll(textOf(page)).toContain("by keller, and partly in the files");
+  await expectAccessible(page, "editor-authors");
+  const { changes } = (await call("/v1/history/changes", undefined, KELLER)).body.items.at(-1);
+  expect(Object.fromEntries(changes.map(({ file, by }) => [file, by]))).toEqual({
+    "rights.csv": "keller",
+    "restrictions.csv": null,
+    "userexits/a.js": null,
+  });
+  const { stdout } = await gacl("history");
+  expect(stdout).toMatch(/by keller, and from the files$/m);
+  expect(stdout).toContain("rights.csv changed (by keller)");
+  expect(stdout).toContain("restrictions.csv changed (from the files)");
 });

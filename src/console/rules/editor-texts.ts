@@ -8,6 +8,7 @@ const en = {
   withCtrl: (key: string) => `Ctrl+${key}`,
   marks: "An edited cell is bold and has a corner mark. A new row has a + before its number.",
   was: (cell: string): string => (cell === "" ? "Edited. It was empty." : `Edited. It was: ${cell}`),
+  moreColumns: "Scroll sideways for more columns ↔",
   wholeCell: "The whole cell",
   pickCell: "Select a cell to read all of it here.",
   addColumn: (name: string) => `Add the column ${name}`,
@@ -31,6 +32,9 @@ const en = {
   merged: "Someone else has saved in the meantime. Their changes are merged in; below is what you would change on top.",
 
   reviewTitle: "Review before saving",
+  willWait: (file: string) =>
+    `You can save, but the change will not be in force until ${file} is mended. Until then, the last good revision stays active.`,
+  waits: (file: string) => `The change is saved, but not in force until ${file} is mended.`,
   changedRows: "Changed rows",
   kinds: { added: "added", removed: "removed", changed: "changed", moved: "moved" },
   addedColumns: (names: string) => `New columns: ${names}`,
@@ -88,6 +92,7 @@ const de: typeof en = {
   withCtrl: (key) => `Strg+${key}`,
   marks: "Eine geänderte Zelle ist fett und hat eine markierte Ecke. Eine neue Zeile hat ein + vor ihrer Nummer.",
   was: (cell) => (cell === "" ? "Geändert. Vorher leer." : `Geändert. Vorher: ${cell}`),
+  moreColumns: "Weitere Spalten: seitlich scrollen ↔",
   wholeCell: "Die ganze Zelle",
   pickCell: "Wählen Sie eine Zelle, um sie hier ganz zu lesen.",
   addColumn: (name) => `Spalte ${name} hinzufügen`,
@@ -113,6 +118,9 @@ const de: typeof en = {
     "Jemand hat inzwischen gespeichert. Diese Änderungen sind übernommen; unten steht, was Sie zusätzlich ändern.",
 
   reviewTitle: "Vor dem Speichern prüfen",
+  willWait: (file) =>
+    `Sie können speichern, aber die Änderung tritt erst in Kraft, wenn ${file} korrigiert ist. Bis dahin bleibt die letzte gültige Revision aktiv.`,
+  waits: (file) => `Die Änderung ist gespeichert, tritt aber erst in Kraft, wenn ${file} korrigiert ist.`,
   changedRows: "Geänderte Zeilen",
   kinds: { added: "neu", removed: "entfernt", changed: "geändert", moved: "verschoben" },
   addedColumns: (names) => `Neue Spalten: ${names}`,

@@ -42,9 +42,11 @@ interface Props {
 function columnWidths({ columns, rows }: Draft["grid"], nameColumns: string[]): number[] {
   const sample = rows.slice(0, 200);
   return columns.map((name, column) => {
-    const minWidth = nameColumns.includes(name) ? 18 : 6;
-    const contentWidth = Math.max(minWidth, name.length + 3, ...sample.map((row) => row[column]?.length ?? 0));
-    return 4 + Math.min(30, contentWidth);
+    const [minWidth, maxWidth] = nameColumns.includes(name) ? [18, 40] : [6, 30];
+    const longest = Math.max(0, ...sample.map((row) => row[column]?.length ?? 0));
+    // An empty column has a button that removes it.
+    const headerWidth = name.length + (longest === 0 ? 4 : 1);
+    return 3 + Math.min(maxWidth, Math.max(minWidth, headerWidth, longest));
   });
 }
 
@@ -74,6 +76,7 @@ export function RuleTable({
   const wholeCell = useRef<HTMLElement>(null);
   const focusedTarget = useRef<FocusTarget | undefined>(undefined);
   const [scrollTop, setScrollTop] = useState(0);
+  const [scrollsSideways, setScrollsSideways] = useState(false);
   const [selected, setSelected] = useState<FocusTarget>();
   const { columns, rows } = draft.grid;
   const first = Math.max(0, Math.min(Math.floor(scrollTop / ROW_PX) - ROWS_ABOVE, shown.length - ROWS_DRAWN));
@@ -95,6 +98,13 @@ export function RuleTable({
       setScrollTop(scroller.scrollTop);
     }
   });
+
+  useLayoutEffect(() => {
+    const scroller = frame.current as HTMLDivElement;
+    const observer = new ResizeObserver(() => setScrollsSideways(scroller.scrollWidth > scroller.clientWidth));
+    for (const element of [scroller, ...scroller.children]) observer.observe(element);
+    return () => observer.disconnect();
+  }, []);
 
   // The whole text of a cell that is cut off must not be below the edge of the window.
   useLayoutEffect(() => {
@@ -216,10 +226,15 @@ export function RuleTable({
   const headerProblems = (name: string) => problems.filter(({ row, column }) => row === undefined && column === name);
   return (
     <>
-      <div class="grid" ref={frame} onScroll={(event) => setScrollTop(event.currentTarget.scrollTop)}>
+      {scrollsSideways && <p class="soft small figure">{t.editor.moreColumns}</p>}
+      <div
+        class={scrollsSideways ? "grid wide" : "grid"}
+        ref={frame}
+        onScroll={(event) => setScrollTop(event.currentTarget.scrollTop)}
+      >
         <table
           aria-rowcount={shown.length + 1}
-          style={{ minWidth: `${widths.reduce((sum, width) => sum + width, counts ? 27 : 12) * 0.8}ch` }}
+          style={{ "--width": `${widths.reduce((sum, width) => sum + width, counts ? 25 : 13) * 0.9}ch` }}
         >
           <thead>
             <tr>
@@ -244,7 +259,10 @@ export function RuleTable({
                     .filter(Boolean)
                     .join(" ")}
                   aria-sort={sort?.column === name ? sort.direction : undefined}
-                  style={{ "--share": `${(92 * (widths[column] ?? 0)) / widths.reduce((sum, width) => sum + width)}%` }}
+                  style={{
+                    "--share": `${(92 * (widths[column] ?? 0)) / widths.reduce((sum, width) => sum + width)}%`,
+                    "--width": `${widths[column]}ch`,
+                  }}
                 >
                   <button
                     type="button"

@@ -106,7 +106,7 @@ export function RulesEditor({ page, undoHistory, revision, counts, onUpload, onS
   return (
     <>
       <section class="card" ref={card}>
-        <div class="bar">
+        <div class="bar tools">
           <h2>
             {page.file} <span class="soft">{texts.count(rows.length)}</span>{" "}
             {errorCount > 0 && <span class="tag bad">{t.errors(errorCount)}</span>}{" "}
@@ -131,7 +131,7 @@ export function RulesEditor({ page, undoHistory, revision, counts, onUpload, onS
             </button>
           )}
         </div>
-        <div class="bar saving">
+        <div class="bar tools saving">
           {page.canSave && (
             <div class="bar history">
               <button type="button" title={t.editor.withCtrl("Z")} aria-disabled={!undoHistory.canUndo} onClick={undo}>

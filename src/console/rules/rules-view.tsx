@@ -17,6 +17,8 @@ export type OfferedTable = Pick<Upload, "name"> & Partial<Upload>;
 interface Props {
   revision: string;
   hasHistory: boolean;
+  /** The files that keep the workspace from loading. */
+  brokenFiles: string[];
   /** The view stays mounted while another one is shown. */
   isShown: boolean;
   /** Each new value is loaded as a draft, as if it had been uploaded. */
@@ -28,6 +30,7 @@ function OpenRules({
   page,
   revision,
   hasHistory,
+  brokenFiles,
   isShown,
   offered,
   onReload,
@@ -42,7 +45,7 @@ function OpenRules({
   const [isSaving, setSaving] = useState(false);
   // The reason outlasts the dialog, so that it is still there after a return to the table.
   const [reason, setReason] = useState("");
-  const [backup, setBackup] = useState<string>();
+  const [lastSave, setLastSave] = useState<{ backup: string; failedBefore: number }>();
   const [upload, setUpload] = useState<OfferedTable>();
   const [loaded, setLoaded] = useState<{ draft: Draft; from: OfferedTable; warnings: ParsedRules["warnings"] }>();
 
@@ -59,7 +62,7 @@ function OpenRules({
     const next = draftOf(page, read.value.grid);
     undoHistory.push(next);
     setLoaded({ draft: next, from: upload, warnings: read.value.warnings });
-    setBackup(undefined);
+    setLastSave(undefined);
   }, [read.value]);
 
   useEffect(() => {
@@ -70,15 +73,17 @@ function OpenRules({
     return () => removeEventListener("beforeunload", warn);
   }, [isDirty]);
 
+  // A save mends the table's own file, since a table with errors cannot be saved.
+  const waitsFor = brokenFiles.find((file) => file !== page.file);
   const describeLoaded = ({ name, base64 }: OfferedTable) => {
     if (!isDirty) return texts.loadedSame(name);
     return base64 === undefined ? texts.loadedNone(name) : t.editor.loaded(name);
   };
-  const onSaved = (saved: SavedRules) => {
+  const onSaved = (saved: SavedRules, failedBefore: number) => {
     undoHistory.clear();
     setSaving(false);
     setUpload(undefined);
-    setBackup(saved.backup);
+    setLastSave({ backup: saved.backup, failedBefore });
     onReload({ ...page, ...draft.grid, version: saved.version });
   };
   return (
@@ -100,7 +105,7 @@ function OpenRules({
           ))}
         </Notice>
       )}
-      {backup && !isDirty && <SavedNotice backup={backup} counts={counts} />}
+      {lastSave && !isDirty && <SavedNotice {...lastSave} counts={counts} waitsFor={waitsFor} />}
       <RulesEditor
         page={page}
         undoHistory={undoHistory}
@@ -113,6 +118,7 @@ function OpenRules({
         <SaveDialog
           page={page}
           draft={draft}
+          waitsFor={waitsFor}
           reason={reason}
           onReason={setReason}
           onMerged={(grid) => undoHistory.push(draftOf(page, grid))}

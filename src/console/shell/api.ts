@@ -13,6 +13,16 @@ export class ApiError extends Error {
   }
 }
 
+let unstoredToken: string | undefined;
+
+/** Moves the token of the sign-in from the browser's storage into memory. Returns it, if it was still stored. */
+export function unstoreToken(): string | null {
+  const token = sessionStorage.getItem("token");
+  sessionStorage.removeItem("token");
+  unstoredToken = token ?? unstoredToken;
+  return token;
+}
+
 /**
  * Calls one of the console's routes, and throws an `ApiError` if the service refuses. The URL is relative, so that the
  * console also works behind a proxy that adds a path prefix.
@@ -22,7 +32,7 @@ export async function fetchRoute(
   body?: unknown,
   options: { method?: string; token?: string; signal?: AbortSignal } = {},
 ): Promise<Response> {
-  const token = options.token ?? sessionStorage.getItem("token");
+  const token = options.token ?? sessionStorage.getItem("token") ?? unstoredToken;
   const response = await fetch(`console/${path}`, {
     method: options.method ?? (body === undefined ? "GET" : "POST"),
     headers: {

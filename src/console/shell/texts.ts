@@ -27,7 +27,9 @@ const en = {
   stale: "The files do not load, so the last good revision stays active.",
   details: "Details",
   token: "Token",
-  tokenNeeded: "This service needs its token (GACL_TOKEN). An auditor enters their own.",
+  tokenNeeded: "This service needs a token.",
+  whichToken:
+    "Enter your admin token or your auditor's token. To try documents and read the rules, the service's token (GACL_TOKEN) is enough.",
   tokenWrong: "That token was not accepted.",
   signIn: "Continue",
 
@@ -150,7 +152,9 @@ const de: Texts = {
   stale: "Die Dateien lassen sich nicht laden; die letzte gültige Revision bleibt aktiv.",
   details: "Details",
   token: "Token",
-  tokenNeeded: "Dieser Dienst verlangt sein Token (GACL_TOKEN). Prüfer geben ihr eigenes ein.",
+  tokenNeeded: "Dieser Dienst verlangt ein Token.",
+  whichToken:
+    "Geben Sie Ihr Admin-Token oder Ihr Prüfer-Token ein. Um Dokumente zu testen und die Regeln zu lesen, genügt das Token des Dienstes (GACL_TOKEN).",
   tokenWrong: "Dieses Token wurde nicht angenommen.",
   signIn: "Weiter",
 

@@ -8,6 +8,7 @@ import { packageRoot } from "../../support/package.js";
 import { isError } from "../../support/problems.js";
 import type { Overview, Suggestion } from "../console-api.js";
 import { parseInput } from "../http/http-error.js";
+import type { Role } from "../http/tokens.js";
 import { HistoryHealthCache } from "../monitoring/history-health.js";
 import { statusOf } from "../monitoring/status.js";
 import { OPEN_ROUTE, type Service, VIEWER_ROUTE } from "../service.js";
@@ -22,7 +23,7 @@ const CONTENT_SECURITY_POLICY =
   "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
 const MAX_SUGGESTIONS = 12;
 
-function overviewOf(service: Service, isAuditor: boolean, health: HistoryHealthCache | undefined): Overview {
+function overviewOf(service: Service, role: Role, health: HistoryHealthCache | undefined): Overview {
   const { workspace, statistics } = service;
   const { settings, rules, restrictions, warnings, exits } = workspace.snapshot;
   return {
@@ -39,7 +40,8 @@ function overviewOf(service: Service, isAuditor: boolean, health: HistoryHealthC
     timeMs: settings.limits.timeMs,
     fileTypes: settings.fileTypes,
     decisionTables: (["rules", "restrictions"] as const).filter((kind) => settings[kind] !== null),
-    isAuditor,
+    isAuditor: role === "auditor",
+    isAdmin: role === "admin",
     hasHistory: service.history !== undefined,
     itemsField: settings.itemsField,
     historyHealth: health?.read(),
@@ -72,7 +74,7 @@ export function consoleRoutes(app: FastifyInstance, service: Service): void {
   }
 
   const health = service.history && new HistoryHealthCache(service.history.store.reader);
-  app.get("/console/overview", VIEWER_ROUTE, ({ role }) => overviewOf(service, role === "auditor", health));
+  app.get("/console/overview", VIEWER_ROUTE, ({ role }) => overviewOf(service, role, health));
 
   app.get("/console/names", VIEWER_ROUTE, (request): Suggestion[] => {
     const start = nameKey(parseInput(z.object({ start: z.string() }), request.query, "The query").start);

@@ -31,6 +31,11 @@ const en = {
     "1 document would fail, and keep its list even after a rebuild.",
     "# documents would fail, and keep their lists even after a rebuild.",
   ),
+  stillFailing: counted(
+    "en",
+    "1 document failed before this save, and still does. A rebuild leaves its list as it is.",
+    "# documents failed before this save, and still do. A rebuild leaves their lists as they are.",
+  ),
   unknown: counted(
     "en",
     "For 1 document this is not known, because it needs a masked field.",
@@ -70,6 +75,11 @@ const de: typeof en = {
     "de",
     "1 Dokument würde fehlschlagen und seine Liste auch nach einer Neuberechnung behalten.",
     "# Dokumente würden fehlschlagen und ihre Liste auch nach einer Neuberechnung behalten.",
+  ),
+  stillFailing: counted(
+    "de",
+    "1 Dokument schlug schon vor dem Speichern fehl. Eine Neuberechnung lässt seine Liste, wie sie ist.",
+    "# Dokumente schlugen schon vor dem Speichern fehl. Eine Neuberechnung lässt ihre Listen, wie sie sind.",
   ),
   unknown: counted(
     "de",

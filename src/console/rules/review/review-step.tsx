@@ -15,6 +15,8 @@ import { countBrokenCases, FailingCases } from "./failing-cases.js";
 
 interface Props {
   draft: Draft;
+  /** A broken file, which keeps a save from taking effect. */
+  waitsFor: string | undefined;
   reason: string;
   onReason(reason: string): void;
   /** The draft has been merged with changes that someone else saved. */
@@ -22,8 +24,16 @@ interface Props {
   isWriting: boolean;
   onWriting(isWriting: boolean): void;
   onStale(): void;
-  onSaved(saved: SavedRules): void;
+  onSaved(saved: SavedRules, failedBefore: number): void;
   onBack(): void;
+}
+
+/** Counts the documents that fail with and without the change. */
+function countFailedBefore(review: RulesReview | undefined): number {
+  const failed = review?.impact?.failed ?? [];
+  // An uploaded document that fails already must not excuse a recorded one that the change breaks.
+  if (review?.source !== "history" && failed.some(({ failsAlready }) => !failsAlready)) return 0;
+  return failed.reduce((sum, { failsAlready, documents }) => sum + (failsAlready ? documents : 0), 0);
 }
 
 function GainsAndLosses({ review }: { review: RulesReview | undefined }) {
@@ -53,6 +63,7 @@ function GainsAndLosses({ review }: { review: RulesReview | undefined }) {
 /** Shows what saving a draft would change, and the button that saves it. */
 export function ReviewStep({
   draft,
+  waitsFor,
   reason,
   onReason,
   isMerged,
@@ -92,7 +103,7 @@ export function ReviewStep({
   const save = () => {
     onWriting(true);
     api<SavedRules>(route("rules"), { ...edit, reason }, { method: "PUT", token })
-      .then(onSaved, setRefusal)
+      .then((saved) => onSaved(saved, countFailedBefore(review)), setRefusal)
       .finally(() => onWriting(false));
   };
   const needsToken = token === "" || isTokenRefused(error);
@@ -100,6 +111,7 @@ export function ReviewStep({
   return (
     <>
       <div class="body">
+        {waitsFor && <Notice tone="note">{t.editor.willWait(waitsFor)}</Notice>}
         {isMerged && <Notice tone="note">{t.editor.merged}</Notice>}
         {unsaved[otherKind] && <Notice tone="note">{t.tables[otherKind].notInReview}</Notice>}
         {needsToken && <AdminTokenForm isRefused={token !== ""} />}

@@ -9,17 +9,19 @@ interface Props {
   /** The file as it was last read. */
   page: RulesPage;
   draft: Draft;
+  /** A broken file, which keeps a save from taking effect. */
+  waitsFor: string | undefined;
   reason: string;
   onReason(reason: string): void;
   onMerged(grid: RuleGrid): void;
   /** Is called when the service reports that the file has changed since `page` was read. */
   onStale(): void;
-  onSaved(saved: SavedRules): void;
+  onSaved(saved: SavedRules, failedBefore: number): void;
   onClose(): void;
 }
 
 /** Leads through saving: first a merge, whenever the file has changed, and then the review. */
-export function SaveDialog({ page, draft, reason, onReason, onMerged, onStale, onSaved, onClose }: Props) {
+export function SaveDialog({ page, draft, waitsFor, reason, onReason, onMerged, onStale, onSaved, onClose }: Props) {
   const t = useTexts();
   const id = useId();
   const dialog = useRef<HTMLDialogElement>(null);
@@ -62,6 +64,7 @@ export function SaveDialog({ page, draft, reason, onReason, onMerged, onStale, o
       ) : (
         <ReviewStep
           draft={draft}
+          waitsFor={waitsFor}
           reason={reason}
           onReason={onReason}
           isMerged={isMerged}
