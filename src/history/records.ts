@@ -205,7 +205,13 @@ export interface AffectedPerson {
   login: string;
   /** What changed: the user, the user's profiles, or a setting such as `protected`. */
   cause: "added" | "removed" | "locked" | "unlocked" | "profiles" | "settings";
+  /** For the cause `profiles`: those of the document's list that the user has joined and left. */
+  joined?: string[];
+  left?: string[];
 }
+
+/** A line of an answer, with the name that its person had then. */
+export type Named<Line> = Line & { fullName: string };
 
 /** At the time `at`, people gained or lost a document, without any change of its list. */
 export interface ReadersChange {

@@ -44,6 +44,7 @@ const LONG_TIMEOUT_MS: Partial<Record<keyof Operations, number>> = {
   searchDocuments: 120_000,
   searchNames: 120_000,
   directoryEntry: 120_000,
+  fullNames: 120_000,
   readersChanges: 120_000,
   pruneRevisions: 600_000,
   backUp: 24 * 3_600_000,

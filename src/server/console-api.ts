@@ -142,4 +142,6 @@ export interface SavedRules {
 export interface Suggestion {
   name: string;
   kind: "user" | "profile";
+  /** Only for administrators and auditors. */
+  fullName?: string;
 }

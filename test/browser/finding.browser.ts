@@ -82,7 +82,7 @@ test.each([
     expect(page.url()).toContain(`from=${today}&until=${today}`);
     await expect
       .poll(rowsOf(page.locator(".answer")))
-      .toContainEqual(expect.stringMatching(/^hmueller .*:.* – .*:.* AP_1000 .*rights.csv:2/));
+      .toContainEqual(expect.stringMatching(/^hmueller Hans Müller.*:.* – .*:.* AP_1000 .*rights.csv:2/));
     await shows(`${t.gained} vogel (${t.causes.added})`);
     await shows(`${t.lost} hmueller (${t.causes.removed})`);
     await check("day");
@@ -92,7 +92,9 @@ test.each([
 
     await page.getByRole("radio", { name: t.subjects.everyone }).check();
     await button(page, t.search).click();
-    await expect.poll(rowsOf(page.locator(".answer"))).toEqual(["roth AP_1000 120", "vogel AP_1000 120"]);
+    await expect
+      .poll(rowsOf(page.locator(".answer")))
+      .toEqual([`roth ${MARKUP} Rothmüller AP_1000 120`, "vogel AP_1000 120"]);
     const [file] = await Promise.all([page.waitForEvent("download"), button(page, editor.download.csv).click()]);
     expect(readFileSync(await file.path(), "utf8")).toContain("vogel;AP_1000;120;");
     await check("review");

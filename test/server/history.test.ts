@@ -21,9 +21,9 @@ test("a download has the whole answer, as CSV or as a workbook, and is for admin
   expect(await download("id=%3DA&format=csv")).toMatchObject({
     headers: { "content-type": "text/csv; charset=utf-8" },
     body: csv(
-      "Document;Login;Via;Why;As of;Note",
-      `'=A;vogel;vogel;vogel: took part in the workflow;${AS_OF};${CAVEAT}`,
-      `'=A;Müller;AP_1000;AP_1000: rule rights.csv:2;${AS_OF};`,
+      "Document;Login;Via;Why;As of;Note;Name",
+      `'=A;vogel;vogel;vogel: took part in the workflow;${AS_OF};${CAVEAT};`,
+      `'=A;Müller;AP_1000;AP_1000: rule rights.csv:2;${AS_OF};;`,
     ),
   });
   // lorenz is blocked, so the login is on a list without being able to open the document.
@@ -110,14 +110,14 @@ test("an auditor's questions get the same answers as commands, as routes and as 
         { login: "Müller", via, periods: [{ from, until }] },
         { login: "temp", via, periods },
       ],
-      /^Document;Login;Via;Why;Periods;As of;Note\r\n.*\r\nINV-1;temp;AP_1000;AP_1000: rule rights.csv:2;\d.* until \d/m,
+      /^Document;Login;Via;Why;Periods;As of;Note;Period asked for;Name\r\n.*\r\nINV-1;temp;AP_1000;AP_1000: rule rights.csv:2;\d.* until \d/m,
     ],
     [
       ["access", "temp", ...flags],
       `access?login=temp&${period}`,
       `login=temp&${period}`,
       ["INV-1", "INV-2"].map((id) => ({ id, via, periods })),
-      /Login;ID;Via;Periods;As of;Note\r\ntemp;INV-1;AP_1000;\d.* until \d/,
+      /Login;ID;Via;Periods;As of;Note;Period asked for\r\ntemp;INV-1;AP_1000;\d.* until \d/,
     ],
     [["access", "nobody"], "access?login=nobody", "login=nobody", [{ id: "INV-2", via: ["Nobody"] }], /nobody;INV-2/],
     [
@@ -125,7 +125,7 @@ test("an auditor's questions get the same answers as commands, as routes and as 
       "everyone?",
       "everyone=true",
       [{ login: "Müller", via: "AP_1000", documents: 3 }],
-      /Login;Via;Documents;As of;Note\r\nMüller;AP_1000;3;/,
+      /Login;Via;Documents;As of;Note;Name\r\nMüller;AP_1000;3;/,
     ],
     [
       ["history", "--failing"],
@@ -144,6 +144,9 @@ test("an auditor's questions get the same answers as commands, as routes and as 
       expect((await get(`${DOWNLOAD}?${query}&format=csv`)).slice(1)).toMatch(table);
     }),
   );
+  const early = await get(`${DOWNLOAD}?id=INV-1&from=2020-01-01&format=csv`);
+  expect(early).toMatch(/;"2020-01-01 00:00:00 GMT\+01:00 until [^;]+\. The history starts within this period, at \d/);
+  expect(await get(`${DOWNLOAD}?id=INV-1&${period}&format=csv`)).not.toContain("The history starts within");
   expect((await gacl("who", "INV-1", "--from", "2020-01-01")).stdout).toMatch(
     /temp +AP_1000.*\n {2}[\d :.-]+ until [\d :.-]+\n\n2 people could open INV-1 at some time.*\n.*\nThe history starts at/,
   );

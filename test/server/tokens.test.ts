@@ -35,10 +35,12 @@ test("an auditor's token reads the history and opens the console, and every othe
       (await call(url, method === "GET" ? undefined : {}, { method, ...bearer(token) })).body.error?.code ===
       "unauthorized";
     const isHistory = /^\/(v1|console)\/history\//.test(url);
-    const mayRead = method === "GET" && (isHistory || ["/console/overview", "/console/names"].includes(url));
+    const mayRead =
+      method === "GET" && (isHistory || ["/console/overview", "/console/names", "/console/people"].includes(url));
     expect(await isRefused("v-token"), `${method} ${url}`).toBe(!mayRead);
     expect(await isRefused("x-token"), `${method} ${url}`).toBe(true);
-    if (isHistory) expect([await isRefused("u-token"), await isRefused("s-token")], url).toEqual([true, true]);
+    if (isHistory || url === "/console/people")
+      expect([await isRefused("u-token"), await isRefused("s-token")], url).toEqual([true, true]);
   }
 
   await call("/v1/status");

@@ -30,6 +30,8 @@ export interface DocumentSource {
   /** How many documents are built at once. */
   maxAhead?: number;
   onProgress?(documents: number): void;
+  /** Whether the caller reports this failure itself, so that it needs no finding. */
+  isKnownFailure?(outcome: Outcome): boolean;
   /** Lets the caller draw more from the same builds. */
   onOutcome?(outcome: Outcome): void;
 }
@@ -80,7 +82,8 @@ export async function checkDocuments(source: DocumentSource): Promise<DocumentCh
       for (const outcome of outcomes) {
         const checked = { ...outcome, document: documentOf(outcome, snapshot) };
         if (checked.document) relevant.fileTypes.add(checked.document.fileType);
-        for (const observer of observers) observer.add(checked);
+        const isKnown = source.isKnownFailure?.(outcome);
+        for (const observer of observers) if (!isKnown || observer !== causes) observer.add(checked);
         source.onOutcome?.(outcome);
         counts.documents++;
         if (!outcome.trace.result.ok) counts.failed++;

@@ -37,9 +37,23 @@ function findExclusion({ login, profiles }: User, { input }: BuildTrace): Exclus
   return { at: row.at, comment: row.comment, only: only?.spellings() ?? [], never: named?.name.text };
 }
 
+/** Matches the code before a name that is being taken off the list. */
+const BEFORE_REMOVED_NAME = /(?:\.revoke\([^()]*|\bdelete [\w.]+\[)$/;
+
+/** Returns the offset of a place that has a name in quotes and does not take it off, or -1. */
+function mentionIn(text: string, name: string): number {
+  const offsets = ['"', "'"].map((mark) => {
+    let offset = text.indexOf(mark + name + mark);
+    while (offset >= 0 && BEFORE_REMOVED_NAME.test(text.slice(Math.max(offset - 200, 0), offset)))
+      offset = text.indexOf(mark + name + mark, offset + 1);
+    return offset;
+  });
+  return Math.max(...offsets);
+}
+
 function findMentions(name: string, { snapshot }: BuildTrace): Omission["mentions"] {
   return [...exitSources(snapshot)].flatMap(([file, text]) => {
-    const offset = Math.max(...['"', "'"].map((mark) => text.indexOf(mark + name + mark)));
+    const offset = mentionIn(text, name);
     return offset < 0 ? [] : { name, at: `${file}:${lineAt(text, offset)}` };
   });
 }
@@ -83,8 +97,14 @@ export function verdictOn(user: User, result: BuildSuccess, trace: BuildTrace): 
   const access = accessAfterBuild(user, result, trace);
   const omission = explainOmission([user.login, ...user.profiles], result, trace);
   const restriction = access.allowed ? undefined : findExclusion(user, trace);
-  // No rule or exit could let this user in, so it would mislead to say which came closest.
-  return { ...access, ...omission, ...(restriction && { restriction, nearRules: [], mentions: [] }) };
+  // If a restriction or an exit keeps this user out, that is the answer. It would mislead to say what came closest.
+  const isKeptOut = restriction !== undefined || omission.revoked.length > 0;
+  return {
+    ...access,
+    ...omission,
+    ...(restriction && { restriction }),
+    ...(isKeptOut && { nearRules: [], mentions: [] }),
+  };
 }
 
 /** Nobody may open a document whose list could not be built, and an unknown user may open no document. */

@@ -82,6 +82,8 @@ const en = {
   inSettings: "Settings",
   gained: "Gained access:",
   lost: "Lost access:",
+  joined: (profiles: string) => `now in ${profiles}`,
+  left: (profiles: string) => `no longer in ${profiles}`,
   causes: {
     added: "new user",
     removed: "removed",
@@ -175,6 +177,8 @@ const de: typeof en = {
   inSettings: "Einstellungen",
   gained: "Zugriff erhalten:",
   lost: "Zugriff verloren:",
+  joined: (profiles) => `jetzt in ${profiles}`,
+  left: (profiles) => `nicht mehr in ${profiles}`,
   causes: {
     added: "neuer Benutzer",
     removed: "entfernt",

@@ -1,22 +1,23 @@
-import { useRef, useState } from "preact/hooks";
+import { useRef } from "preact/hooks";
 import { type ExplainedList, explainList, sourcesOf } from "../../history/query/reasons.js";
 import type { WhenTexts } from "../../history/query/when.js";
-import type { Decision, Reader, ReadersPage } from "../../history/records.js";
+import type { Decision, Named, Reader, ReadersPage } from "../../history/records.js";
 import { useClock } from "../shell/history/clock.js";
 import { Failure } from "../shell/history/feedback.js";
 import { useHistoryPages, useHistoryQuery } from "../shell/history/queries.js";
 import { useTexts } from "../shell/texts.js";
 import { OpenInTry } from "../try/open-in-try.js";
-import { ResultView, SourceLine } from "../try/trial-result.js";
+import { SourceLine } from "../try/trial-result.js";
 import { AnswerCard, Periods } from "./answer-card.js";
 import { isUnknown, Matches, OtherMatches } from "./matches.js";
 import { linkTo, type Question, queryOf, timeForLinks } from "./question.js";
 import { Timeline } from "./timeline.js";
+import { WholeDecision } from "./whole-decision.js";
 
 type Decided = Pick<ReadersPage, "decision" | "lists" | "period">;
 
 interface ReadersProps {
-  readers: readonly Reader[];
+  readers: readonly Named<Reader>[];
   lists: readonly ExplainedList[];
   when: WhenTexts;
 }
@@ -39,7 +40,8 @@ function Readers({ readers, lists, when }: ReadersProps) {
             <tr key={`${reader.login}\n${name}`} class={index > 0 ? "further" : undefined}>
               {index === 0 && (
                 <th scope="row" rowSpan={reader.via.length}>
-                  <a href={linkTo({ subject: "login", name: reader.login, when })}>{reader.login}</a>
+                  <a href={linkTo({ subject: "login", name: reader.login, when })}>{reader.login}</a>{" "}
+                  <span class="soft full-name">{reader.fullName}</span>
                   {reader.periods && <Periods periods={reader.periods} />}
                 </th>
               )}
@@ -54,24 +56,6 @@ function Readers({ readers, lists, when }: ReadersProps) {
         )}
       </tbody>
     </table>
-  );
-}
-
-function WholeDecision({ decision: { decision, revision, result } }: { decision: Decision }) {
-  const t = useTexts();
-  const [isOpen, setOpen] = useState(false);
-  return (
-    <details onToggle={(event) => setOpen(event.currentTarget.open)}>
-      <summary>{t.access.wholeDecision}</summary>
-      {isOpen && (
-        <div class="stack">
-          <p class="soft">
-            {t.id} <code>{decision}</code> · {t.revision} <code>{revision.slice(0, 8)}</code>
-          </p>
-          <ResultView result={{ ...result, revision }} />
-        </div>
-      )}
-    </details>
   );
 }
 
@@ -93,7 +77,7 @@ function useDecisions(answer: Decided | undefined) {
 export function DocumentAccess({ question }: { question: Question }) {
   const t = useTexts();
   const clock = useClock();
-  const pages = useHistoryPages<Reader, Decided>("who", { ...queryOf(question), limit: "100" }, [question]);
+  const pages = useHistoryPages<Named<Reader>, Decided>("who", { ...queryOf(question), limit: "100" }, [question]);
   const answer = pages.value;
   // Once an answer has shown that the document exists, the timeline stays while the next answer loads.
   const isKnown = useRef(false);

@@ -1,4 +1,4 @@
-import type { AccessCount } from "../../history/records.js";
+import type { AccessCount, Named } from "../../history/records.js";
 import { Notice } from "../shell/controls.js";
 import { useHistoryPages } from "../shell/history/queries.js";
 import { useTexts } from "../shell/texts.js";
@@ -9,9 +9,11 @@ import { linkTo, type Question } from "./question.js";
 export function EveryonesAccess({ question }: { question: Question }) {
   const t = useTexts();
   const { at } = question.when;
-  const pages = useHistoryPages<AccessCount, { isRecorded: boolean }>("everyone", { ...(at && { at }), limit: "100" }, [
-    question,
-  ]);
+  const pages = useHistoryPages<Named<AccessCount>, { isRecorded: boolean }>(
+    "everyone",
+    { ...(at && { at }), limit: "100" },
+    [question],
+  );
   const answer = pages.value;
   const linkFor = (name: string) => <a href={linkTo({ subject: "login", name, when: { at: answer?.at } })}>{name}</a>;
   return (
@@ -28,9 +30,11 @@ export function EveryonesAccess({ question }: { question: Question }) {
             </tr>
           </thead>
           <tbody>
-            {answer.items.map(({ login, via, documents }) => (
+            {answer.items.map(({ login, fullName, via, documents }) => (
               <tr key={`${login}\n${via}`}>
-                <th scope="row">{linkFor(login)}</th>
+                <th scope="row">
+                  {linkFor(login)} <span class="soft full-name">{fullName}</span>
+                </th>
                 <td>{via === login ? via : linkFor(via)}</td>
                 <td class="figure">{documents.toLocaleString(t.locale)}</td>
               </tr>

@@ -43,6 +43,11 @@ export function Matches({ question }: { question: Question }) {
   useLayoutEffect(() => {
     if (document.activeElement === document.body) title.current?.focus();
   }, []);
+  // The only match needs no click. It replaces the search in the browser's history, so that Back does not return here.
+  const only = total === 1 && question.isSearch ? items[0] : undefined;
+  useLayoutEffect(() => {
+    if (only) location.replace(linkTo({ ...question, name: only.name, isSearch: false }));
+  }, [only]);
   return (
     <section class="card answer" aria-label={t.access.search}>
       <h2 ref={title} tabIndex={-1} aria-live="polite">

@@ -5,7 +5,10 @@ import { useClock } from "../shell/history/clock.js";
 import { Failure, Loading, PagesFooter } from "../shell/history/feedback.js";
 import { useHistoryPages, useHistoryQuery } from "../shell/history/queries.js";
 import { useTexts } from "../shell/texts.js";
+import { ErrorCodeTag } from "../try/error-code.js";
+import { OpenInTry } from "../try/open-in-try.js";
 import { linkTo, type Question } from "./question.js";
+import { WholeDecision } from "./whole-decision.js";
 
 type Line = DecisionSummary | ReadersChange;
 
@@ -28,11 +31,17 @@ function groupUnchanged(lines: readonly Line[]): [Line, ...Line[]][] {
 function WhyFailed({ decision }: { decision: string }) {
   const query = useHistoryQuery((ask) => ask<Decision>("decision", { decision }), [decision]);
   const result = query.value?.result;
-  if (!result || result.ok) return <Failure {...query} />;
+  if (!query.value || !result || result.ok) return <Failure {...query} />;
   return (
-    <p>
-      <code>{result.error.code}</code> <FileLocation {...result.error} /> {result.error.message}
-    </p>
+    <>
+      <p>
+        <ErrorCodeTag code={result.error.code} /> <FileLocation {...result.error} /> {result.error.message}
+      </p>
+      <p>
+        <OpenInTry decision={decision} />
+      </p>
+      <WholeDecision decision={query.value} />
+    </>
   );
 }
 
@@ -62,9 +71,14 @@ function DecisionDetails({ line, isShown }: { line: DecisionSummary; isShown: bo
 function AffectedPeople({ label, people }: { label: string; people: readonly AffectedPerson[] }) {
   const t = useTexts();
   const [isOpen, setOpen] = useState(false);
+  const describeCause = ({ cause, joined = [], left = [] }: AffectedPerson) =>
+    [
+      ...(joined.length > 0 ? [t.access.joined(joined.join(", "))] : []),
+      ...(left.length > 0 ? [t.access.left(left.join(", "))] : []),
+    ].join("; ") || t.access.causes[cause];
   const describe = (some: readonly AffectedPerson[]) =>
-    [...Map.groupBy(some, ({ cause }) => cause)]
-      .map(([cause, group]) => `${group.map(({ login }) => login).join(", ")} (${t.access.causes[cause]})`)
+    [...Map.groupBy(some, describeCause)]
+      .map(([cause, group]) => `${group.map(({ login }) => login).join(", ")} (${cause})`)
       .join("; ");
   if (people.length === 0) return null;
   return (

@@ -1,5 +1,6 @@
 import { useId, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Suggestion } from "../../server/console-api.js";
+import { useAdminToken } from "./admin-token.js";
 import { api, useRequest } from "./api.js";
 import { useTexts } from "./texts.js";
 
@@ -7,14 +8,33 @@ interface Props {
   value: string;
   onValue(value: string): void;
   usersOnly?: boolean;
+  /** Suggests users by any part of the login or the name. */
+  findsPeople?: boolean;
   /** Further attributes for the `<input>` element. */
   attributes?: Record<string, unknown>;
+}
+
+/** Returns the users who match a text, or else those with a similar login. Their names need the admin token. */
+export function usePeople(text: string): Suggestion[] {
+  const [token] = useAdminToken();
+  const { value = [] } = useRequest(
+    async (signal) => {
+      if (text === "") return [];
+      const query = new URLSearchParams({ person: text });
+      const byLogin = () => api<Suggestion[]>(`names?${query}`, undefined, { signal });
+      // The token may be mistyped, or be one that sees no names.
+      return token ? api<Suggestion[]>(`people?${query}`, undefined, { token, signal }).catch(byLogin) : byLogin();
+    },
+    [text, token],
+    60,
+  );
+  return value;
 }
 
 /**
  * An input for names that are separated by `|`. It suggests users and profiles from the directory for the last name.
  */
-export function NameInput({ value, onValue, usersOnly, attributes }: Props) {
+export function NameInput({ value, onValue, usersOnly, findsPeople, attributes }: Props) {
   const t = useTexts();
   const id = useId();
   const input = useRef<HTMLInputElement>(null);
@@ -25,7 +45,7 @@ export function NameInput({ value, onValue, usersOnly, attributes }: Props) {
   const prefix = value.slice(earlierNames.length).trim();
   const { value: found = [] } = useRequest(
     (signal) =>
-      isTyping && prefix !== ""
+      isTyping && prefix !== "" && !findsPeople
         ? api<Suggestion[]>(`names?start=${encodeURIComponent(prefix)}`, undefined, { signal })
         : undefined,
     [prefix, isTyping],
@@ -33,7 +53,9 @@ export function NameInput({ value, onValue, usersOnly, attributes }: Props) {
   );
   const matches = ({ name, kind }: Suggestion) =>
     (!usersOnly || kind === "user") && name !== prefix && name.toLowerCase().startsWith(prefix.toLowerCase());
-  const suggestions = isTyping && prefix !== "" ? found.filter(matches).slice(0, 8) : [];
+  const people = usePeople(isTyping && findsPeople ? prefix : "");
+  const offered = findsPeople ? people.filter(({ name }) => name !== prefix) : found.filter(matches);
+  const suggestions = isTyping && prefix !== "" ? offered.slice(0, 8) : [];
 
   // The list is positioned relative to the window, because a scrolling table would clip it.
   useLayoutEffect(() => {
@@ -96,7 +118,7 @@ export function NameInput({ value, onValue, usersOnly, attributes }: Props) {
                 pick(suggestion);
               }}
             >
-              {suggestion.name} <span class="soft">{t.kinds[suggestion.kind]}</span>
+              {suggestion.name} <span class="soft">{suggestion.fullName || t.kinds[suggestion.kind]}</span>
             </div>
           ))}
         </div>

@@ -20,7 +20,7 @@ function inRunningOrder(exits: readonly Exit[]): { exit: Exit; places: number[] 
 const hasCalls = ({ exits }: Overview) => exits.some(({ calls }) => calls);
 
 function ExitRow({ exit, places: positions, overview }: { exit: Exit; places: number[]; overview: Overview }) {
-  const { status: t, locale } = useTexts();
+  const { status: t, locale, trial } = useTexts();
   const { name, hooks, calls = 0, totalMs = 0, maxMs = 0, failures = {}, slow } = exit;
   const bundle = overview.bundles.find((other) => name.startsWith(`${other.name}@${other.version}/`));
   const ms = (value: number) =>
@@ -52,7 +52,7 @@ function ExitRow({ exit, places: positions, overview }: { exit: Exit; places: nu
           <td>
             {Object.entries(failures).map(([code, count]) => (
               <span key={code} class="tag bad">
-                {count} × {code}
+                {count} × {trial.errorCodes[code] ?? code}
               </span>
             ))}
           </td>

@@ -6,6 +6,7 @@ import { useClock } from "../shell/history/clock.js";
 import { PagesFooter } from "../shell/history/feedback.js";
 import { useHistoryPages } from "../shell/history/queries.js";
 import { useTexts } from "../shell/texts.js";
+import { ErrorCodeTag } from "../try/error-code.js";
 import type { Recorded } from "./assessment.js";
 
 /** Of the documents that the first release recorded, a page has only the few that failed. So it is asked for more. */
@@ -37,7 +38,7 @@ export function FailureTable({
             </th>
             <td class="soft tight">{clock.format(at)}</td>
             <td>
-              <span class="tag bad">{error.code}</span> <FileLocation {...error} /> {error.message}
+              <ErrorCodeTag code={error.code} /> <FileLocation {...error} /> {error.message}
             </td>
           </tr>
         ))}

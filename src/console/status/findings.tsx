@@ -8,6 +8,8 @@ import { useTexts } from "../shell/texts.js";
 type Finding = Omit<CheckedHistory["findings"][number], "severity">;
 
 const SHOWN_AT_FIRST = 10;
+/** Stands for the file in a finding about a recorded document. */
+const NO_FILE = "history";
 
 export function ProblemList({ problems }: { problems: readonly Finding[] }) {
   const t = useTexts();
@@ -18,7 +20,7 @@ export function ProblemList({ problems }: { problems: readonly Finding[] }) {
       <ul class="problem-list">
         {(showsAll ? problems : problems.slice(0, SHOWN_AT_FIRST)).map((problem, index) => (
           <li key={index}>
-            <FileLocation {...problem} /> {problem.message}
+            {problem.file !== NO_FILE && <FileLocation {...problem} />} {problem.message}
           </li>
         ))}
       </ul>

@@ -4,6 +4,7 @@ import { HOOKS, type Hook } from "../../rights/list/exits/hooks.js";
 import { nameKey } from "../../rights/list/list.js";
 import { FileLocation } from "../shell/controls.js";
 import { useTexts } from "../shell/texts.js";
+import { ErrorCodeTag } from "./error-code.js";
 import { SourceToggle } from "./exit-source.js";
 import { SourceLine } from "./trial-result.js";
 
@@ -68,7 +69,7 @@ function ExitCall({ step, hook, ownKeys, revision }: { step: ExitStep; hook: Hoo
       ))}
       {error && (
         <div>
-          <span class="tag bad">{error.code}</span> <FileLocation {...error} /> {error.message}
+          <ErrorCodeTag code={error.code} /> <FileLocation {...error} /> {error.message}
         </div>
       )}
       {log !== "" && <div class="soft log">{log}</div>}

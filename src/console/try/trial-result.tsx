@@ -2,6 +2,7 @@ import type { ComponentChildren } from "preact";
 import type { BuildResult, BuildSuccess, Revocation, Source } from "../../rights/list/result.js";
 import { FileLocation, Notice } from "../shell/controls.js";
 import { useTexts } from "../shell/texts.js";
+import { ErrorCodeTag } from "./error-code.js";
 
 export function Reason({
   lead,
@@ -41,10 +42,16 @@ export function RevocationLine({
 
 export function SourceLine({ source }: { source: Source }) {
   const t = useTexts();
-  if (source.type === "rule" || source.type === "exit") return <Reason lead={t[source.type]} {...source} />;
+  if (source.type === "exit") return <Reason lead={t.exit} {...source} />;
   if (source.type === "document") return <Reason lead={t.fromDocument} {...source} />;
   if (source.type === "protected") return <div>{t.isProtected}</div>;
   // The service's reasons are in English, so the names are taken out of them for the translated texts.
+  if (source.type === "rule") {
+    const reason = source.reason?.replace(/(?<=^|: )item (\d+)(?=(?:, [^,]+:\d+)*$)/, (_, item) =>
+      t.trial.item(Number(item)),
+    );
+    return <Reason lead={t.rule} {...source} {...(reason && { reason })} />;
+  }
   if (source.type === "restriction") {
     const [, comment = "", profile] = /^(?:(.*): )?in place of (.+)$/s.exec(source.reason ?? "") ?? [];
     if (profile) return <Reason lead={t.inPlaceOf(profile)} at={source.at} reason={comment} />;
@@ -111,7 +118,7 @@ export function ResultView({ result }: { result: BuildResult }) {
         <Notice tone="bad">
           <strong>{t.fails}</strong>
           <p>
-            <code>{result.error.code}</code> <FileLocation {...result.error} /> {result.error.message}
+            <ErrorCodeTag code={result.error.code} /> <FileLocation {...result.error} /> {result.error.message}
           </p>
         </Notice>
       )}

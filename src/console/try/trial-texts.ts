@@ -6,6 +6,7 @@ import {
   OUTCOME_TEXTS,
   STEP_TEXTS,
 } from "../../analysis/explain/wording.js";
+import type { ErrorCode } from "../../rights/list/result.js";
 import type { FoundValue, Obstacle } from "../../rights/rules/near-rules.js";
 import { quote } from "../../support/quote.js";
 
@@ -45,6 +46,9 @@ const en = {
   profiles: (names: string) => (names === "" ? "The user has no profile." : `Profiles: ${names}`),
   mentions: (name: string) => `${name} is named, but not granted for this document, in`,
   obstacle: describeObstacle,
+
+  /** The codes are English words already. */
+  errorCodes: {} as Record<string, string>,
 
   stepByStep: "Step by step",
   steps: STEP_TEXTS,
@@ -135,6 +139,19 @@ const de: typeof en = {
   profiles: (names) => (names === "" ? "Der Benutzer hat kein Profil." : `Profile: ${names}`),
   mentions: (name) => `${name} wird genannt, für dieses Dokument aber nicht vergeben, in`,
   obstacle: germanObstacle,
+
+  errorCodes: {
+    invalid_document: "ungültiges Dokument",
+    unknown_name: "unbekannter Name",
+    exception: "Fehler im Exit",
+    timeout: "Zeit überschritten",
+    memory: "Speicher erschöpft",
+    crash: "Absturz",
+    invalid_result: "ungültiges Ergebnis",
+    forbidden: "nicht erlaubt",
+    overloaded: "überlastet",
+    internal: "interner Fehler",
+  } satisfies Record<ErrorCode, string>,
 
   stepByStep: "Schritt für Schritt",
   steps: {

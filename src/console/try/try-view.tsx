@@ -151,11 +151,13 @@ export function TryView({ overview }: { overview: Overview }) {
                 <NameInput
                   value={user}
                   onValue={setUser}
-                  usersOnly
+                  findsPeople
                   attributes={{ id: loginId, "aria-label": t.login, placeholder: t.login }}
                 />
               </div>
-              {trial && <VerdictView trial={trial} isRecorded={hasRecordedList} />}
+              {trial && (
+                <VerdictView trial={trial} isRecorded={hasRecordedList} typed={user.trim()} onLogin={setUser} />
+              )}
             </section>
             {trial && <Steps trial={trial} />}
           </div>

@@ -4,16 +4,17 @@ import type { Access } from "../../rights/list/access.js";
 import type { BuildSuccess } from "../../rights/list/result.js";
 import type { Trial } from "../../server/console-api.js";
 import { Notice } from "../shell/controls.js";
+import { usePeople } from "../shell/name-input.js";
 import { useTexts } from "../shell/texts.js";
 import { SourceToggle } from "./exit-source.js";
 import { isByRestriction, Reason, RevocationLine, SourceLine } from "./trial-result.js";
 
-function ExclusionView({ at, comment, only, never }: Exclusion) {
+function ExclusionView({ at, comment, only, never, isNamedAbove }: Exclusion & { isNamedAbove: boolean }) {
   const t = useTexts();
   const allowed = only.length === 0 ? t.exclusions.nobody : t.exclusions.only(only.join(", "));
   return (
     <>
-      <Reason lead={t.restriction} at={at} reason={comment} />
+      {!isNamedAbove && <Reason lead={t.restriction} at={at} reason={comment} />}
       <div>
         {never === undefined ? allowed : t.exclusions.never(never)} {t.exclusions.isFinal}
       </div>
@@ -41,7 +42,7 @@ function Reasons({ verdict, result: { entries, revision } }: { verdict: Verdict;
           </RevocationLine>
         );
       })}
-      {restriction && <ExclusionView {...restriction} />}
+      {restriction && <ExclusionView {...restriction} isNamedAbove={revoked.at(-1)?.at === restriction.at} />}
       {!allowed &&
         nearRules.map(({ at, name, obstacles }) => (
           <Reason key={at} lead={`${t.nearly}: ${name},`} at={at} reason={obstacles.map(t.trial.obstacle).join("; ")} />
@@ -83,11 +84,38 @@ function Answer({ login, access: { allowed, why, via }, when, children }: Answer
   );
 }
 
+interface LoginProps {
+  typed: string;
+  onLogin(login: string): void;
+}
+
+function UnknownLogin({ typed, onLogin }: LoginProps) {
+  const t = useTexts();
+  const people = usePeople(typed).slice(0, 5);
+  return (
+    <div class="bar">
+      <span class="soft">
+        {t.noSuchUser} {people.length > 0 && t.access.didYouMean}
+      </span>
+      {people.map(({ name, fullName }) => (
+        <button key={name} type="button" class="link" onClick={() => onLogin(name)}>
+          {fullName ? `${name} (${fullName})` : name}
+        </button>
+      ))}
+    </div>
+  );
+}
+
 /** Whether a user can open the document, first by its stored list and then after the build. */
-export function VerdictView({ trial: { person, verdict, result }, isRecorded }: { trial: Trial; isRecorded: boolean }) {
+export function VerdictView({
+  trial: { person, verdict, result },
+  isRecorded,
+  ...input
+}: { trial: Trial; isRecorded: boolean } & LoginProps) {
   const t = useTexts();
   if (person === undefined) return null;
-  if (typeof person === "string") return <p class="soft">{person === "profile" ? t.trial.isProfile : t.noSuchUser}</p>;
+  if (person === "unknown") return <UnknownLogin {...input} />;
+  if (person === "profile") return <p class="soft">{t.trial.isProfile}</p>;
   const { login, profiles, stored } = person;
   return (
     <>

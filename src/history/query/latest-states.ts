@@ -62,6 +62,12 @@ export class LatestStates {
     return state && { isOk: state.result.ok, list: state.lastList };
   }
 
+  /** Whether a record from `batches` has failed in the same way as its latest decision. */
+  failsAsRecorded({ record, trace: { result } }: Outcome): boolean {
+    const recorded = this.#states.get(record)?.result;
+    return !result.ok && recorded?.ok === false && recorded.error.message === result.error.message;
+  }
+
   /** Returns the users and list settings of the last recorded revision, which are the "before" side of a diff. */
   async recordedSide({ settings }: Snapshot): Promise<Side | undefined> {
     const [last] = (await this.store.ask("changes", 0, 1, true)).items;

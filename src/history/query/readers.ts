@@ -1,5 +1,5 @@
 import { describeSource } from "../../rights/list/source-text.js";
-import type { Period, Reader, When } from "../records.js";
+import type { Named, Page, Period, Reader, When } from "../records.js";
 import type { StoreProcess } from "../store-process.js";
 import { type ExplainedList, explainList, sourcesOf } from "./reasons.js";
 import { type Columns, joinCell } from "./tables.js";
@@ -33,4 +33,16 @@ export function createReadersQuery(store: StoreProcess, id: string, when: When, 
     cells: (reader) => [reader.login, joinCell(reader.via), why(reader)],
   };
   return { ask, why, columns };
+}
+
+/** Adds to each line of a page the name that its person had at the time of the question, or at the end of its period. */
+export async function withFullNames<Answer extends Page<{ login: string }>>(
+  store: StoreProcess,
+  when: When,
+  answer: Promise<Answer>,
+): Promise<Omit<Answer, "items"> & Page<Named<Answer["items"][number]>>> {
+  const page = await answer;
+  const logins = page.items.map(({ login }) => login);
+  const names = await store.ask("fullNames", logins, typeof when === "number" ? when : when.until);
+  return { ...page, items: page.items.map((item, index) => ({ ...item, fullName: names[index] ?? "" })) };
 }

@@ -4,7 +4,7 @@ import type { Database } from "./database/database.js";
 import { decision, decisionsOn, failing, latestDecision, latestStates } from "./decisions.js";
 import { countDocuments, countFailing } from "./document-counts.js";
 import { everyone } from "./everyone.js";
-import { directoryEntry } from "./finding/directory-entry.js";
+import { directoryEntry, fullNames } from "./finding/directory-entry.js";
 import { readersChanges } from "./finding/readers-changes.js";
 import { searchDocuments, searchNames } from "./finding/search.js";
 import { indexLists } from "./grants.js";
@@ -51,6 +51,7 @@ export const OPERATIONS = {
     searchDocuments,
     searchNames,
     directoryEntry,
+    fullNames,
     readersChanges,
     failing,
     decision,

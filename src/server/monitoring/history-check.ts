@@ -153,6 +153,8 @@ export class HistoryCheck {
       ...states.asSource(builder),
       now,
       maxAhead: CHECKED_AT_ONCE,
+      // The console lists these among the failing documents.
+      isKnownFailure: (outcome) => states.failsAsRecorded(outcome),
       onOutcome(outcome) {
         progress.total = Math.max(progress.total, ++progress.documents);
         if (states.maskedFieldsIn(outcome).length > 0) masked++;

@@ -11,7 +11,8 @@ import { parseInput } from "../http/http-error.js";
 import type { Role } from "../http/tokens.js";
 import { HistoryHealthCache } from "../monitoring/history-health.js";
 import { statusOf } from "../monitoring/status.js";
-import { OPEN_ROUTE, type Service, VIEWER_ROUTE } from "../service.js";
+import { findPeople } from "../people-search.js";
+import { HISTORY_ROUTE, OPEN_ROUTE, type Service, VIEWER_ROUTE } from "../service.js";
 
 const STATIC_FILES = {
   "/": ["index.html", "text/html"],
@@ -22,6 +23,7 @@ const STATIC_FILES = {
 const CONTENT_SECURITY_POLICY =
   "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
 const MAX_SUGGESTIONS = 12;
+const namesQuery = z.object({ start: z.optional(z.string()), person: z.optional(z.string().check(z.maxLength(1000))) });
 
 function overviewOf(service: Service, role: Role, health: HistoryHealthCache | undefined): Overview {
   const { workspace, statistics } = service;
@@ -76,11 +78,18 @@ export function consoleRoutes(app: FastifyInstance, service: Service): void {
   const health = service.history && new HistoryHealthCache(service.history.store.reader);
   app.get("/console/overview", VIEWER_ROUTE, ({ role }) => overviewOf(service, role, health));
 
-  app.get("/console/names", VIEWER_ROUTE, (request): Suggestion[] => {
-    const start = nameKey(parseInput(z.object({ start: z.string() }), request.query, "The query").start);
+  const suggestPeople = async (text: string, seesNames: boolean) =>
+    (await findPeople(workspace.snapshot.names.directory, text, seesNames)).slice(0, MAX_SUGGESTIONS);
+  // People's full names need the tokens that the history needs. Logins do not.
+  app.get("/console/people", HISTORY_ROUTE, ({ query }) =>
+    suggestPeople(parseInput(namesQuery, query, "The query").person ?? "", true),
+  );
+  app.get("/console/names", VIEWER_ROUTE, async ({ query }): Promise<Suggestion[]> => {
+    const { start = "", person } = parseInput(namesQuery, query, "The query");
     const { directory } = workspace.snapshot.names;
+    if (person !== undefined) return suggestPeople(person, false);
     return (["profile", "user"] as const).flatMap((kind) =>
-      directory.namesStartingWith(kind, start, MAX_SUGGESTIONS).map((name) => ({ name, kind })),
+      directory.namesStartingWith(kind, nameKey(start), MAX_SUGGESTIONS).map((name) => ({ name, kind })),
     );
   });
 }

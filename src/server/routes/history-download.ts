@@ -3,7 +3,7 @@ import type { FastifyReply } from "fastify";
 import * as z from "zod/mini";
 import { BYTE_ORDER_MARK, formatCsvRows } from "../../formats/csv/csv-write.js";
 import { allPages } from "../../history/query/pages.js";
-import { createReadersQuery } from "../../history/query/readers.js";
+import { createReadersQuery, withFullNames } from "../../history/query/readers.js";
 import {
   CAVEAT,
   COUNT_COLUMNS,
@@ -13,7 +13,7 @@ import {
   FAILING_COLUMNS,
   withPeriods,
 } from "../../history/query/tables.js";
-import type { AccessPage, TimedPage, When } from "../../history/records.js";
+import type { AccessCount, AccessPage, Named, Period, Reader, TimedPage, When } from "../../history/records.js";
 import type { StoreProcess } from "../../history/store-process.js";
 import { closedObject } from "../../sources/schema.js";
 import { HttpError } from "../http/http-error.js";
@@ -38,11 +38,14 @@ export const downloadQuery = closedObject({
 type DownloadQuery = z.output<typeof downloadQuery>;
 
 const LISTED_NOTE = "These lists have this login. That does not mean that the person could open the documents.";
+const NAME_COLUMN: Columns<{ fullName: string }> = { header: ["Name"], cells: ({ fullName }) => [fullName] };
 const FAILING_NOTE = "These documents keep their last good list, if they had one.";
 
 interface Table<Item, Answer> {
   ask(after: number): Promise<Answer & TimedPage<Item>>;
   columns: Columns<Item>;
+  /** These come last, so that the other columns keep their places. */
+  lastColumns?: Columns<Item>;
   /** What the question is about. It becomes the first column. */
   subject?: { title: string; name: string };
   note: string;
@@ -50,24 +53,46 @@ interface Table<Item, Answer> {
   isRecorded?(page: Answer): boolean;
 }
 
+type FormatTime = (time: number | string) => string;
+
+/** Returns the cell "Period asked for". It also says if the answer covers only a part of that period. */
+function describeAsked(
+  { from, until }: Exclude<When, number>,
+  covered: Period | null | undefined,
+  formatTime: FormatTime,
+) {
+  const asked = `${from === null ? "The start of the history" : formatTime(from)} until ${formatTime(until)}`;
+  if (from === null || !covered || Date.parse(covered.from) <= from) return asked;
+  return `${asked}. The history starts within this period, at ${formatTime(covered.from)}. The answer covers only the rest of it.`;
+}
+
 /**
  * Yields the rows of a download, page by page. Every row repeats the subject and the time of the question, so that the
  * file still makes sense after it is renamed. Only the first data row has the note.
  */
 async function* tableRows<Item, Answer>(
-  { ask, columns, subject, note, isRecorded }: Table<Item, Answer>,
+  { ask, columns, lastColumns, subject, note, isRecorded }: Table<Item, Answer>,
   when: When,
-  formatTime: (time: number | string) => string,
+  formatTime: FormatTime,
 ) {
   const [title, name] = subject ? [[subject.title], [subject.name]] : [[], []];
-  let headerRows = [[...title, ...columns.header, "As of", "Note"]];
+  const askedTitle = typeof when === "number" ? [] : ["Period asked for"];
+  let headerRows = [[...title, ...columns.header, "As of", "Note", ...askedTitle, ...(lastColumns?.header ?? [])]];
   let pendingNote = note;
   for await (const page of allPages(ask)) {
     if (isRecorded?.(page) === false)
       throw new HttpError(404, "unrecorded", "The history has no record for that time. Ask for a later one.");
     const time =
       typeof when === "number" ? formatTime(when) : page.period ? describePeriod(page.period, formatTime) : "";
-    const rows = page.items.map((item, index) => [...name, ...columns.cells(item), time, index ? "" : pendingNote]);
+    const asked = typeof when === "number" ? [] : [describeAsked(when, page.period, formatTime)];
+    const rows = page.items.map((item, index) => [
+      ...name,
+      ...columns.cells(item),
+      time,
+      index ? "" : pendingNote,
+      ...asked,
+      ...(lastColumns?.cells(item) ?? []),
+    ]);
     yield [...headerRows, ...rows];
     headerRows = [];
     if (rows.length > 0) pendingNote = "";
@@ -90,8 +115,9 @@ export function downloadRows(store: StoreProcess, query: DownloadQuery, when: Wh
   if (id !== undefined) {
     const { ask, columns } = createReadersQuery(store, id, when, PAGE_SIZE);
     return rowsOf({
-      ask,
-      columns: withPeriods(columns, when, formatTime),
+      ask: (after) => withFullNames(store, when, ask(after)),
+      columns: withPeriods<Named<Reader>>(columns, when, formatTime),
+      lastColumns: NAME_COLUMN,
       subject: { title: "Document", name: id },
       note: CAVEAT,
       isRecorded: ({ decision }) => decision !== null,
@@ -109,9 +135,10 @@ export function downloadRows(store: StoreProcess, query: DownloadQuery, when: Wh
   }
   if (typeof when !== "number") throw refusal('Only "id" and "login" take "from" and "until".');
   if (everyone)
-    return rowsOf({
-      ask: (after) => store.ask("everyone", when, after, PAGE_SIZE),
+    return rowsOf<Named<AccessCount>, { isRecorded: boolean }>({
+      ask: (after) => withFullNames(store, when, store.ask("everyone", when, after, PAGE_SIZE)),
       columns: COUNT_COLUMNS,
+      lastColumns: NAME_COLUMN,
       note: CAVEAT,
       isRecorded: (page: { isRecorded: boolean }) => page.isRecorded,
     });

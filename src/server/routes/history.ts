@@ -1,6 +1,7 @@
 import type { FastifyInstance } from "fastify";
 import * as z from "zod/mini";
 import { allPages } from "../../history/query/pages.js";
+import { withFullNames } from "../../history/query/readers.js";
 import { parseWhen, type WhenTexts } from "../../history/query/when.js";
 import type { Page, When } from "../../history/records.js";
 import { messageOf } from "../../support/problems.js";
@@ -85,6 +86,16 @@ export function historyRoutes(app: FastifyInstance, { history, workspace }: Serv
   );
 
   app.get("/console/history/role", HISTORY_ROUTE, ({ role }) => ({ role }));
+  app.get("/console/history/who", HISTORY_ROUTE, ({ query }) => {
+    const params = parseInput(historyQueries.who, query, "The query");
+    return answerPage(params, ({ when }, ...page) =>
+      withFullNames(store(), when, store().ask("who", params.id, when, ...page)),
+    );
+  });
+  app.get("/console/history/everyone", HISTORY_ROUTE, ({ query }) => {
+    const params = parseInput(historyQueries.everyone, query, "The query");
+    return answerPage(params, ({ at }, ...page) => withFullNames(store(), at, store().ask("everyone", at, ...page)));
+  });
   app.get("/console/history/search", HISTORY_ROUTE, ({ query }) => {
     const { subject, text, ...params } = parseInput(searchQuery, query, "The query");
     const operation = subject === "id" ? "searchDocuments" : "searchNames";

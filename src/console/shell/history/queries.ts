@@ -5,8 +5,8 @@ import { api, useRequest } from "../api.js";
 type Query = Record<string, string>;
 type Ask = <T>(route: string, query: Query) => Promise<T>;
 
-/** The routes that only the console has. All others are part of the public API. */
-const CONSOLE_ROUTES = ["role", "search", "entry", "readers-changes", "total"];
+/** The routes that only the console has, or has with more in them. All others are part of the public API. */
+const CONSOLE_ROUTES = ["role", "who", "everyone", "search", "entry", "readers-changes", "total"];
 const pathOf = (route: string) => (CONSOLE_ROUTES.includes(route) ? `history/${route}` : `../v1/history/${route}`);
 
 export interface QueryState<T> {

@@ -52,3 +52,17 @@ export async function directoryEntry(
     next: after + limit < members.length ? after + limit : null,
   };
 }
+
+/** Returns the full name of each login as at the time `at`, or as it last was before it. */
+export async function fullNames(database: Database, logins: string[], at: number): Promise<string[]> {
+  const people = await readWholeTimeline(database);
+  const lastSeen = (login: string) =>
+    Math.min(at, (people.users.get(nameKey(login))?.findLast(({ from }) => from <= at)?.until ?? at + 1) - 1);
+  const names = new Map<string, string>();
+  // Reading a directory takes long, so each is read once.
+  for (const [time, group] of Map.groupBy(logins, lastSeen)) {
+    const detailsOf = await detailsAt(database, time, people);
+    for (const login of group) names.set(login, detailsOf(login).fullName);
+  }
+  return logins.map((login) => names.get(login) ?? "");
+}

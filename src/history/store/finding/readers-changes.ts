@@ -11,12 +11,23 @@ import { listsDuring } from "../timelines/lists.js";
 import { readWholeTimeline, type UserVersion, usersNamed } from "../timelines/people.js";
 import { joinSpans, type Span } from "../timelines/spans.js";
 
-function causeAt(versions: readonly UserVersion[], at: number): AffectedPerson["cause"] {
+function causeAt(
+  versions: readonly UserVersion[],
+  at: number,
+  listed: readonly string[],
+): Omit<AffectedPerson, "login"> {
   const [before, after] = [versions.find(({ until }) => until === at), versions.find(({ from }) => from === at)];
-  if (!before) return after ? "added" : "settings";
-  if (!after) return "removed";
-  if (isLocked(before.user) === isLocked(after.user)) return "profiles";
-  return isLocked(after.user) ? "locked" : "unlocked";
+  if (!before) return { cause: after ? "added" : "settings" };
+  if (!after) return { cause: "removed" };
+  if (isLocked(before.user) !== isLocked(after.user)) return { cause: isLocked(after.user) ? "locked" : "unlocked" };
+  const onlyIn = (one: UserVersion, other: UserVersion) =>
+    one.user.profiles.filter((name) => !other.user.profiles.map(nameKey).includes(nameKey(name)));
+  const [joined, left] = [onlyIn(after, before), onlyIn(before, after)];
+  // A deny entry has a prefix. If the list has none of the profiles as it is spelled, all of them are named.
+  const keys = new Set(listed.map(nameKey));
+  const isListed = (name: string) => keys.has(nameKey(name));
+  if (![...joined, ...left].some(isListed)) return { cause: "profiles", joined, left };
+  return { cause: "profiles", joined: joined.filter(isListed), left: left.filter(isListed) };
 }
 
 /** Returns the changes, oldest first. */
@@ -26,11 +37,11 @@ export async function readersChanges(database: Database, id: string): Promise<Re
   const [lists = []] = (await listsDuring(database, [document.id], kept)).values();
   const people = await readWholeTimeline(database);
   const changes = new Map<number, ReadersChange>();
-  const note = (at: number, side: "gained" | "lost", key: string) => {
+  const note = (at: number, side: "gained" | "lost", key: string, listed: readonly string[]) => {
     const versions = people.users.get(key) ?? [];
     const change = changes.get(at) ?? { at: new Date(at).toISOString(), gained: [], lost: [] };
     changes.set(at, change);
-    change[side].push({ login: versions.at(-1)?.user.login ?? key, cause: causeAt(versions, at) });
+    change[side].push({ login: versions.at(-1)?.user.login ?? key, ...causeAt(versions, at, listed) });
   };
   for (const list of lists) {
     // A directory that arrives in the same millisecond as the next list came first, and is judged by this list.
@@ -45,8 +56,8 @@ export async function readersChanges(database: Database, id: string): Promise<Re
     );
     for (const [key, spans] of admissions)
       for (const span of joinSpans(spans.sort((a, b) => a.from - b.from))) {
-        if (span.from > list.from) note(span.from, "gained", key);
-        if (span.until < until) note(span.until, "lost", key);
+        if (span.from > list.from) note(span.from, "gained", key, list.names);
+        if (span.until < until) note(span.until, "lost", key, list.names);
       }
   }
   return [...changes].sort(([a], [b]) => a - b).map(([, change]) => change);
