@@ -51,9 +51,8 @@ export async function findPeople(directory: Directory, text: string, seesNames: 
   const isMatch = matcherFor(text);
   const matches = people.filter(({ byLogin, byName }) => isMatch(seesNames ? byName : byLogin));
   const start = nameKey(text);
-  const { first = [], rest = [] } = Object.groupBy(matches, ({ login }) =>
-    nameKey(login).startsWith(start) ? "first" : "rest",
-  );
+  const comesFirst = ({ login }: Person) => nameKey(login).startsWith(start);
+  const [first, rest] = [matches.filter(comesFirst), matches.filter((person) => !comesFirst(person))];
   const found = matches.length > 0 ? [...first, ...rest] : await inSlices(nearestPeople(text, people));
   return found.map(({ login, fullName }) => ({ name: login, kind: "user", ...(seesNames && { fullName }) }));
 }

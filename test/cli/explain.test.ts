@@ -77,3 +77,14 @@ test("an unknown user or id is a usage error", async () => {
     stderr: expect.stringContaining('no document with the id "none"'),
   });
 });
+
+test("an exit that only revokes a name is not said to name it, and no rule is near for a revoked name", async () => {
+  const folder = workspaceWith({
+    "rights.csv": "Total;Grant\n;vogel\n>=5000;Approvers\n",
+    "userexits/a.js": afterHook('this.revoke("vogel", "never"); if (this.DocFile.Secret) this.revoke("Management");'),
+    "in.json": [invoice({ Total: 10 })],
+  });
+  const about = async (user) => (await command(folder, ["explain", "in.json", "--user", user])).stdout;
+  expect(await about("brandt")).toMatch(/brandt cannot open.*\n.*Management.*\n$/);
+  expect(await about("vogel")).toMatch(/vogel was revoked by a.js \(never\)\.\n$/);
+});

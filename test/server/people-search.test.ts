@@ -11,7 +11,7 @@ test.each([
   ["Schröder", true, ["aschroeder"]],
   ["Anja", true, ["aschroeder"]],
   ["schroe", true, ["schroeter", "aschroeder"]],
-  ["aschreoder", true, ["aschroeder"]],
+  ["aschreoder", true, ["aschroeder", "schroeter"]],
   ["Anja", false, []],
 ])("%s, with names %s, finds %j", async (text, seesNames, logins) => {
   expect((await findPeople(directory, text, seesNames)).map(({ name }) => name)).toEqual(logins);

@@ -60,9 +60,10 @@ export async function fullNames(database: Database, logins: string[], at: number
     Math.min(at, (people.users.get(nameKey(login))?.findLast(({ from }) => from <= at)?.until ?? at + 1) - 1);
   const names = new Map<string, string>();
   // Reading a directory takes long, so each is read once.
-  for (const [time, group] of Map.groupBy(logins, lastSeen)) {
+  const times = logins.map(lastSeen);
+  for (const time of new Set(times)) {
     const detailsOf = await detailsAt(database, time, people);
-    for (const login of group) names.set(login, detailsOf(login).fullName);
+    for (const login of logins.filter((_, index) => times[index] === time)) names.set(login, detailsOf(login).fullName);
   }
   return logins.map((login) => names.get(login) ?? "");
 }
