@@ -113,7 +113,7 @@ async function killAndMend(count, stride) {
 }
 
 describe("one more run mends a job that was killed", () => {
-  test("at any point, with 3 files", async () => {
+  test("at any point, with 3 files", { tags: ["slow"] }, async () => {
     expect(await killAndMend(3, 1)).toBeGreaterThan(15);
   });
 

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
 import * as fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { access } from "../../src/history/store/access.js";
@@ -7,6 +8,7 @@ import { openPostgres } from "../../src/history/store/database/postgres.js";
 import { openSqlite } from "../../src/history/store/database/sqlite.js";
 import { indexLists } from "../../src/history/store/grants.js";
 import { erase } from "../../src/history/store/removal.js";
+import { present } from "../../src/history/store/time/clock.js";
 import { bill, historyIn, inEachStore, moment } from "../support/history.js";
 
 const NAMES = ["keller", "vogel", "brandt"];
@@ -50,6 +52,8 @@ inEachStore((store) => {
     for (const [steps, luck] of rounds) {
       await add(steps);
       for (const [id, names] of steps) if (names) lists.set(id, names);
+      // Each decision on a document gets a millisecond of its own, so the last one may be dated just ahead.
+      await setTimeout((await present(database)) - Date.now());
       past.push([await moment(), new Map(lists)]);
       await expectRight(past.slice(-3));
       if (luck === 0) await indexLists(database);
