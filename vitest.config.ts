@@ -14,8 +14,8 @@ export default defineConfig({
     // Test files share their process and its modules, since loading src/ takes longer than most files do. So a test
     // puts back what it changes, and uses `vi.spyOn` in place of `vi.mock`.
     isolate: false,
-    // Tests often wait for a child process or a timer, so three keep two cores busy.
-    maxWorkers: 3,
+    // Tests often wait for a child process or a timer, so four keep two cores busy.
+    maxWorkers: 4,
     maxConcurrency: 8,
     testTimeout: 60_000,
     hookTimeout: 60_000,

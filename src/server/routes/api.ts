@@ -16,6 +16,7 @@ import { createMetrics } from "../monitoring/metrics.js";
 import { statusOf } from "../monitoring/status.js";
 import { openApi } from "../openapi.js";
 import { checkRequest, MAX_DOCUMENTS, nowQuery, rightsQuery } from "../schemas.js";
+import { noteUrgentWork } from "../../support/slices.js";
 import { OPEN_ROUTE, parseRequestTime, type Service, withQueueRoom } from "../service.js";
 import { asciiJson, briefResultOf } from "./brief.js";
 
@@ -82,6 +83,7 @@ export function apiRoutes(app: FastifyInstance, service: Service): void {
     return workspace.build(record, now, signal);
   };
   const decide = async (record: DocumentRecord, options: BuildOptions): Promise<BuildTrace> => {
+    noteUrgentWork();
     await waitForTurn();
     const started = performance.now();
     return logAndRecord({ record, trace: await build(record, options) }, options, started);
@@ -147,6 +149,7 @@ export function apiRoutes(app: FastifyInstance, service: Service): void {
   app.post("/v1/check", async (request, reply) => {
     const { user, document } = parseInput(checkEnvelope, request.body);
     const { now } = parseOptions(request, nowQuery);
+    noteUrgentWork();
     const started = performance.now();
     const trace = await withQueueRoom(service, request, 1, () => workspace.build(toDocumentRecord(document), now));
     const { allowed, via } = accessOfLogin(trace, user);
