@@ -26,7 +26,9 @@ async function succeeds(running) {
   return stdout;
 }
 
-test("the sample bundle goes through keygen, pack, install into a running host, upgrade, rollback and remove", async () => {
+test("the sample bundle goes through keygen, pack, install into a running host, upgrade, rollback and remove", {
+  tags: ["slow"],
+}, async () => {
   const own = afterHook('this.grant("own");');
   const folder = workspaceWith(
     { "directory.json": DIRECTORY, "userexits/own.js": own, "documents.json": large },

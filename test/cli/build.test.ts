@@ -199,7 +199,7 @@ describe("--out", () => {
     expect([files(folder), readFileSync(join(folder, "out.txt"), "utf8")]).toEqual([["out.txt"], "old"]);
   });
 
-  test("is not written when the run stops after 25 limit failures", async () => {
+  test("is not written when the run stops after 25 limit failures", { tags: ["slow"] }, async () => {
     const folder = workspaceWith(EXIT, { limits: { timeMs: 200 } });
     const { status, stderr } = await command(
       folder,

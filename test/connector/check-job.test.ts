@@ -120,7 +120,9 @@ const FAULTS = [
   [{ code: 'context.getAllAliases = function () { throw "geheim"; };' }, /^API, Alias: The test stopped/],
 ];
 
-test("each fault fails its own test, with a fix, and the report names no file, user, token or address", async () => {
+test("each fault fails its own test, with a fix, and the report names no file, user, token or address", {
+  tags: ["slow"],
+}, async () => {
   const { check, report, server } = await healthy();
   for (const [fault, failure] of FAULTS) {
     const outcome = await check(fault);

@@ -71,7 +71,7 @@ test("50,000 users fit into a script's 4 MB, in which a list of a fifth of them 
   await expect(server.run("Greedy")).rejects.toThrow(/memory limit/);
 });
 
-test("parts take effect together, also where two replicas take them in turn", async () => {
+test("parts take effect together, also where two replicas take them in turn", { tags: ["slow"] }, async () => {
   const { server, workspace, names } = await connected({ replicas: 2 });
   const before = saved(workspace);
   server.users.push(...usersOf(3000));

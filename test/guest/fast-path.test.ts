@@ -30,7 +30,7 @@ test("the idioms of consultants stay on the fast path, side by side, and give wh
   expect(namesOf(await (await bothModes({ exits }))())).toEqual(["Audit"]);
 });
 
-test("so do common npm packages, of which a bundle keeps only what it imports", async () => {
+test("so do common npm packages, of which a bundle keeps only what it imports", { tags: ["slow"] }, async () => {
   const exits = Object.values(LIBRARY_IDIOMS).map(([, source], index) => [`e${index}.js`, source]);
   const folder = folderWith({
     ...Object.fromEntries(exits),

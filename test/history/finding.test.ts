@@ -116,7 +116,7 @@ inEachStore((store) =>
     };
     const changes = await ask("readers-changes", { id: "RE-Ä-1" });
     expect(changes.map(({ gained, lost }) => [gained, lost].map((all) => all.map(Object.values).sort()))).toEqual([
-      [[["vogel", "profiles"]], []],
+      [[["vogel", "profiles", ["AP_1000"], []]], []],
       [
         [],
         [
@@ -127,7 +127,7 @@ inEachStore((store) =>
       [
         [
           ["neu", "added"],
-          ["vogel", "profiles"],
+          ["vogel", "profiles", ["AP_2000"], []],
         ],
         [],
       ],

@@ -20,6 +20,7 @@ function program(body, config) {
 
 test.each(["SIGKILL", "SIGSEGV", "SIGABRT"])(
   "workers ended by %s in the middle of a run lose nothing",
+  { tags: ["slow"] },
   async (signal) => {
     const host = await hostWith({ exits: ECHO });
     const ids = Array.from({ length: 4000 }, (_, index) => `n${index}`);

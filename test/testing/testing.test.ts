@@ -26,7 +26,7 @@ test("runExit runs that one exit, with its imports", async () => {
   await expect(runExit(join(exits, "d.js"), invoice())).rejects.toThrow("does not exist");
 });
 
-test("vitest --watch runs again when an exit's import changes", async () => {
+test("vitest --watch runs again when an exit's import changes", { tags: ["slow"] }, async () => {
   const testing = JSON.stringify(pathToFileURL(join(ROOT, "dist/lib/testing.js")));
   const folder = folderWith({
     ...FILES,

@@ -264,7 +264,7 @@ test("a new empty file holds nothing back, and an emptied exit does, which the l
   ]);
 });
 
-test("no document mixes two revisions, and one revision gives one list", async () => {
+test("no document mixes two revisions, and one revision gives one list", { tags: ["slow"] }, async () => {
   const files = (n) => ({
     "userexits/a.js": granting(`a${n}`),
     "userexits/b.js": granting(`b${n}`),
