@@ -63,6 +63,7 @@ export function doubtsOfLostValues({ read = [], exit }: CallTrace, { document, h
   const mayReadLost = hasLostValue || (document.items.length > 0 && read.some(isItemField));
   if (!mayReadLost) return [];
   const lost = lostValuesOf(document);
+  if (lost.size === 0) return [];
   const isInCode = (text: string) => [...exit.compiled.texts.values()].some((source) => source.includes(text));
   return read.flatMap((name) => {
     const value = lost.get(indexOfField(document.items[0] ?? document, name));

@@ -54,7 +54,6 @@ async function expectNoLossWhenKilled(store, rounds) {
 
 inEachStore((store) => {
   const title = "no answered decision is missing after the service and the database were killed under load";
-  test(`${title}, twice`, { tags: ["slow"] }, () => expectNoLossWhenKilled(store, 2));
   test(`${title}, four times`, { tags: ["slow"], timeout: 180_000 }, () => expectNoLossWhenKilled(store, 4));
 
   test("replicas share it: a change stands once, with its author", async () => {

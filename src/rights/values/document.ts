@@ -72,9 +72,10 @@ export interface Document {
 
 /** The prefix that makes a field name refer to a column of the line items, as in `Items.Amount`. */
 export const ITEM_PREFIX = "Items.";
+const ITEM_PREFIX_KEY = fieldKey(ITEM_PREFIX);
 
 export function isItemField(name: string): boolean {
-  return fieldKey(name).startsWith(fieldKey(ITEM_PREFIX));
+  return fieldKey(name).startsWith(ITEM_PREFIX_KEY);
 }
 
 export function typesByKey(fieldTypes: Record<string, FieldType>): Map<string, FieldType> {
