@@ -10,13 +10,13 @@ import { documentSchema, idOf } from "../../sources/documents/document-checker.j
 import type { DocumentRecord } from "../../sources/documents/document-record.js";
 import { check, isRecord } from "../../sources/schema.js";
 import { LIMITS } from "../../support/limits.js";
+import { noteUrgentWork } from "../../support/slices.js";
 import { batchedTurns } from "../http/batched-turns.js";
 import { HttpError, historyDown, parseInput } from "../http/http-error.js";
 import { createMetrics } from "../monitoring/metrics.js";
 import { statusOf } from "../monitoring/status.js";
 import { openApi } from "../openapi.js";
 import { checkRequest, MAX_DOCUMENTS, nowQuery, rightsQuery } from "../schemas.js";
-import { noteUrgentWork } from "../../support/slices.js";
 import { OPEN_ROUTE, parseRequestTime, type Service, withQueueRoom } from "../service.js";
 import { asciiJson, briefResultOf } from "./brief.js";
 
