@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
-import { applyDelta, createDelta } from "../../src/history/store/delta.js";
+import { applyDelta, createDelta } from "../../src/history/store/revisions/delta.js";
 import { startGacl } from "../support/cli.js";
 import { write } from "../support/files.js";
 import { bill, historyIn, inEachStore, KELLER } from "../support/history.js";

@@ -5,9 +5,9 @@ import { onTestFinished, vi } from "vitest";
 import { openPostgres } from "../../src/history/store/database/postgres.js";
 import { migrate } from "../../src/history/store/database/schema.js";
 import { openSqlite } from "../../src/history/store/database/sqlite.js";
-import { readFile } from "../../src/history/store/files.js";
 import { OPERATIONS } from "../../src/history/store/operations.js";
-import { directoriesInForce } from "../../src/history/store/revisions.js";
+import { readFile } from "../../src/history/store/revisions/files.js";
+import { directoriesInForce } from "../../src/history/store/revisions/revisions.js";
 import { historyIn } from "./history.js";
 
 export const [SECOND, MINUTE, HOUR, DAY, YEAR] = [1000, 60_000, 3_600_000, 86_400_000, 365 * 86_400_000];

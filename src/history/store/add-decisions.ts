@@ -5,9 +5,9 @@ import type { NewDecision } from "../records.js";
 import { type Database, queryByKeys, StoreRefusal, type Value } from "./database/database.js";
 import { getMeta, setMeta } from "./database/schema.js";
 import { noteUnindexed } from "./grants.js";
-import { claimRevision } from "./in-force.js";
 import { toStorable } from "./keys.js";
-import { requireRevision } from "./revisions.js";
+import { claimRevision } from "./revisions/in-force.js";
+import { requireRevision } from "./revisions/revisions.js";
 import { advanceTime, timeOfRecord } from "./time/clock.js";
 
 /** A row of `gacl_documents`. database/schema.ts describes the columns. */

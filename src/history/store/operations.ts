@@ -8,10 +8,10 @@ import { directoryEntry, fullNames } from "./finding/directory-entry.js";
 import { readersChanges } from "./finding/readers-changes.js";
 import { searchDocuments, searchNames } from "./finding/search.js";
 import { indexLists } from "./grants.js";
-import { addChange, checkIn, checkOut } from "./in-force.js";
-import { keepDiff } from "./known-diff.js";
-import { restoreMissingChanges } from "./missing-changes.js";
 import { erase, pruneDocuments, pruneRevisions, scrub } from "./removal.js";
+import { addChange, checkIn, checkOut } from "./revisions/in-force.js";
+import { keepDiff } from "./revisions/known-diff.js";
+import { restoreMissingChanges } from "./revisions/missing-changes.js";
 import {
   addPackedRevision,
   addRevision,
@@ -20,7 +20,7 @@ import {
   filesOf,
   noteAuthor,
   packRevision,
-} from "./revisions.js";
+} from "./revisions/revisions.js";
 import { present, trustedTime } from "./time/clock.js";
 import { repair } from "./time/repair.js";
 

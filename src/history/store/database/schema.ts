@@ -49,7 +49,7 @@ const MIGRATIONS: ((dialect: Database["dialect"]) => string[])[] = [
     // 1 if the document's latest decision failed, and 0 if not. It is null if that decision is from schema 1.
     "alter table gacl_documents add column failed integer",
     "create index gacl_documents_failing on gacl_documents (id) where coalesce(failed, 1) = 1",
-    // 1 if nothing was loaded, but a running process has brought its revision back: see ../in-force.ts.
+    // 1 if nothing was loaded, but a running process has brought its revision back: see ../revisions/in-force.ts.
     "alter table gacl_changes add column resumed integer",
     // The history's time went from `since` to `until` in one step. ../time/clock.ts explains these two tables.
     "create table gacl_leaps (until bigint primary key, since bigint not null)",

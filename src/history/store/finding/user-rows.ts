@@ -3,8 +3,8 @@ import { nameKey } from "../../../rights/list/list.js";
 import { loginOfRow, parseUserFacts } from "../../record/people.js";
 import type { UserDetails } from "../../records.js";
 import type { Database } from "../database/database.js";
-import { readFile } from "../files.js";
-import { changeAt, type FileEntry } from "../revisions.js";
+import { readFile } from "../revisions/files.js";
+import { changeAt, type FileEntry } from "../revisions/revisions.js";
 import { changedLines, type PeopleTimeline } from "../timelines/people.js";
 
 /** A revision from the first releases has no such file. */

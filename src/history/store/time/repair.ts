@@ -5,7 +5,7 @@
 // A record gets its true time if that is still known. Otherwise it gets the latest time that its order allows.
 import type { Database } from "../database/database.js";
 import { getMeta, setMeta } from "../database/schema.js";
-import { restoreMissingChanges } from "../missing-changes.js";
+import { restoreMissingChanges } from "../revisions/missing-changes.js";
 import { advanceTime } from "./clock.js";
 import { clockReadingsAfter, type DatedDecision, decisionsAfter, saveDecisionTimes } from "./move-records.js";
 

@@ -8,8 +8,8 @@ import { parsePeople } from "../../record/people.js";
 import type { When } from "../../records.js";
 import { type Database, StoreRefusal } from "../database/database.js";
 import { getMeta, OPEN_END } from "../database/schema.js";
-import { readFile } from "../files.js";
-import { type DirectoryInForce, directoriesInForce } from "../revisions.js";
+import { readFile } from "../revisions/files.js";
+import { type DirectoryInForce, directoriesInForce } from "../revisions/revisions.js";
 import type { Span } from "./spans.js";
 
 export interface UserVersion extends Span {

@@ -1,8 +1,8 @@
 // The difference between two revisions, if another process has worked it out ahead (see ../record/record-ahead.ts). It
 // depends only on the files, which their hashes identify, so it cannot become stale.
 import { isDeepStrictEqual } from "node:util";
-import type { FileChange } from "../records.js";
-import type { Database } from "./database/database.js";
+import type { FileChange } from "../../records.js";
+import type { Database } from "../database/database.js";
 import type { FileEntry } from "./revisions.js";
 
 export interface RevisionDiff {

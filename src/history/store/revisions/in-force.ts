@@ -9,13 +9,13 @@
 // - One that a running process has loaded, or was sent, holds. A replica that is late to reload does not displace it.
 //
 // So two replicas that differ for long do not take turns, which would fill the history with changes.
-import type { ChangeCause } from "../records.js";
-import type { Database } from "./database/database.js";
-import { getMeta, setMeta } from "./database/schema.js";
-import { noteMask } from "./masked-names.js";
+import type { ChangeCause } from "../../records.js";
+import type { Database } from "../database/database.js";
+import { getMeta, setMeta } from "../database/schema.js";
+import { noteMask } from "../masked-names.js";
+import { keepTime, timeOfRecord } from "../time/clock.js";
+import { takeWarnings, warn } from "../warnings.js";
 import { changeAt, insertChange, peopleHashOf, requireRevision, type SavableHashes, takeSaves } from "./revisions.js";
-import { keepTime, timeOfRecord } from "./time/clock.js";
-import { takeWarnings, warn } from "./warnings.js";
 
 /** How the revision in force came to be so. The number is kept in `gacl_meta`. */
 const CLAIMS = { started: 0, resumed: 1, loaded: 2 };

@@ -1,5 +1,5 @@
-import type { FileChange } from "../records.js";
-import type { Database } from "./database/database.js";
+import type { FileChange } from "../../records.js";
+import type { Database } from "../database/database.js";
 import { readFile } from "./files.js";
 import type { FileEntry } from "./revisions.js";
 

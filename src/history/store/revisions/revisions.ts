@@ -1,9 +1,9 @@
-import type { FileChange, Page, RevisionChange, RevisionFile } from "../records.js";
-import { type Database, StoreRefusal } from "./database/database.js";
+import type { FileChange, Page, RevisionChange, RevisionFile } from "../../records.js";
+import { type Database, StoreRefusal } from "../database/database.js";
+import { timeOfRecord } from "../time/clock.js";
 import { diffFiles } from "./file-changes.js";
 import { addFile, type PackedFile, packFile, readFile } from "./files.js";
 import { knownDiff, type RevisionDiff } from "./known-diff.js";
-import { timeOfRecord } from "./time/clock.js";
 
 /** One item of the JSON in `gacl_revisions.files`. */
 export type FileEntry = Omit<RevisionFile, "bytes"> & { hash: string };

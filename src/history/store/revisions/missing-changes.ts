@@ -1,8 +1,8 @@
 // In schema 1, a process that started from an old copy displaced the running service's revision until the next reload.
 // The decisions show where that happened, since each names the revision that made it. This adds the changes that
 // in-force.ts would have recorded.
-import type { Database } from "./database/database.js";
-import { getMeta, setMeta } from "./database/schema.js";
+import type { Database } from "../database/database.js";
+import { getMeta, setMeta } from "../database/schema.js";
 import { isNewer } from "./in-force.js";
 import { insertChange } from "./revisions.js";
 

@@ -1,7 +1,7 @@
 // The files of revisions, stored once for each content and found by its hash.
 import { deflateRawSync, inflateRawSync } from "node:zlib";
-import { hashOf } from "../../exits/discover/source-tree.js";
-import type { Database } from "./database/database.js";
+import { hashOf } from "../../../exits/discover/source-tree.js";
+import type { Database } from "../database/database.js";
 import { applyDelta, createDelta } from "./delta.js";
 
 /** The longest chain of deltas. After that a file is stored whole again, so that reading stays fast. */
