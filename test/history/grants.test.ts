@@ -21,7 +21,7 @@ async function opened(store) {
   onTestFinished(() => database.close());
   const add = async (steps) => {
     const decisionOf = ([id, names]) => ({ id, revision, now: 0, state: `${names}`, list: names?.join("\n") ?? null });
-    await database.begin("write");
+    await database.begin("write", 10_000);
     await addDecisions(database, steps.map(decisionOf));
     await database.all("commit");
   };
