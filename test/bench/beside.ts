@@ -77,6 +77,13 @@ async function untilReloaded(url, change) {
   }
 }
 
+async function untilChecked(url) {
+  for (let tries = 0; !JSON.parse(await send("GET", `${url}/console/history/check`)).result; tries++) {
+    ok(tries < 1200, "The check did not end.");
+    await sleep(250);
+  }
+}
+
 export async function besideRules() {
   const grid = gridOf(100_000);
   await withWarmServer(saveWorkspace(scratch("many-rules"), { rules: 100_000, history: {} }), async (url) => {
@@ -112,6 +119,7 @@ export async function besideHistory() {
       send("POST", `${url}/console/rules/review`, edit),
     );
     ok(JSON.parse(review).impact.documents >= 100_000);
+    await reportBeside(url, "the console's check of those documents", () => untilChecked(url), 200);
   });
 }
 

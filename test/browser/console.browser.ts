@@ -73,8 +73,8 @@ test("exits: their order, timings, failures and the last reload error, behind a 
       expect.stringMatching(
         /^2 b@1\.0\.0\/x\.js Bundle Invoice · darf vergeben: AP_\* · darf entziehen: nichts After 2 \d+,\d\d ms \d+,\d\d ms$/,
       ),
-      expect.stringMatching(/^3 a\.js After 2 .* 1 × exception$/),
-      expect.stringContaining(`exception a.js:3 ${MARKUP}`),
+      expect.stringMatching(/^3 a\.js After 2 .* 1 × Fehler im Exit$/),
+      expect.stringContaining(`Fehler im Exit a.js:3 ${MARKUP}`),
     ]);
   write(folder, { "userexits/a.js": "\n\nvar = 1;" });
   await expect.poll(textOf(page)).toMatch(/Neuladen ist fehlgeschlagen[\s\S]*userexits\/a\.js:3 Syntax error/);

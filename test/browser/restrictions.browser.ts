@@ -108,7 +108,7 @@ test.each([
     const row = `restrictions.csv:2 ${MARKUP}`;
     await expect
       .poll(flatText(page.locator("main")))
-      .toContain(`${t.restriction} ${row} ${t.exclusions.only("Management, vogel")}`);
+      .toContain(`${t.restrictedBy} ${row} ${t.exclusions.only("Management, vogel")}`);
     expect(await rowsOf(page.locator(".entries"))()).toEqual(
       expect.arrayContaining([
         expect.stringContaining(`${t.gained} ${t.inPlaceOf("Approvers")} ${row}`),

@@ -298,7 +298,7 @@ test("an offered table is loaded as a draft, at the start and whenever it change
     import { RulesView } from "./src/console/rules/rules-view.tsx";
     const root = document.body.appendChild(document.createElement("div"));
     document.getElementById("console").remove();
-    window.offer = (text) => render(h(RulesView, { kind: "rules", revision: "1", offered: { name: "old.csv", base64: btoa(text) } }), root);`;
+    window.offer = (text) => render(h(RulesView, { kind: "rules", revision: "1", brokenFiles: [], offered: { name: "old.csv", base64: btoa(text) } }), root);`;
   const { outputFiles } = await build({ stdin: { contents, resolveDir: ROOT }, bundle: true, write: false });
   await page.evaluate(outputFiles[0].text);
   for (const name of ["job", "Audit"]) {
