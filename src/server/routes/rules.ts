@@ -46,6 +46,11 @@ export function tableOf({ query }: FastifyRequest): DecisionTableKind {
   return parseInput(tableQuery, query, "The query").table ?? "rules";
 }
 
+/** Parsing would copy all rows in one go. These schemas change no value, so a valid body is used as it is. */
+function parseGrid<Schema extends z.ZodMiniType>(schema: Schema, { body }: FastifyRequest): z.output<Schema> {
+  return z.validate(schema, body) ? (body as z.output<Schema>) : parseInput(schema, body);
+}
+
 function throwConflict(kind: DecisionTableKind): never {
   throw new HttpError(
     409,
@@ -57,10 +62,14 @@ function throwConflict(kind: DecisionTableKind): never {
 /** The routes of the console's editor, for the rules and the restrictions. */
 export function rulesRoutes(app: FastifyInstance, service: Service): void {
   const { workspace, tokens, log } = service;
-  const readCurrentFile = async (request: FastifyRequest) => {
+  const locateFile = (request: FastifyRequest) => {
     const kind = tableOf(request);
     const ref = workspace.snapshot.settings[kind];
     if (!ref || !("path" in ref)) throw new HttpError(404, `no_${kind}`, NO_TABLE[kind]);
+    return { kind, ref };
+  };
+  const readCurrentFile = async (request: FastifyRequest) => {
+    const { kind, ref } = locateFile(request);
     return { ref, file: await readRuleFile(ref, kind, workspace.snapshot.settings) };
   };
   const readEditableFile = async (request: FastifyRequest) => {
@@ -83,7 +92,7 @@ export function rulesRoutes(app: FastifyInstance, service: Service): void {
    * Reads an edited table from a request. Throws if the file has changed since the edit began, or the table has errors.
    */
   const parseProposedEdit = async (request: FastifyRequest) => {
-    const { version, ...edited } = parseInput(saveSchema, request.body);
+    const { version, ...edited } = parseGrid(saveSchema, request);
     const opened = await readEditableFile(request);
     if (opened.file.version !== version) throwConflict(tableOf(request));
     return { version, edited, opened, rules: await validatedRules(edited, opened) };
@@ -117,13 +126,12 @@ export function rulesRoutes(app: FastifyInstance, service: Service): void {
     const { ref, file } = await readCurrentFile(request);
     const { layout } = file;
     if (layout)
-      return (await checkGrid(parseInput(gridSchema, request.body), { ...file, layout }, ref, workspace.snapshot))
-        .problems;
+      return (await checkGrid(parseGrid(gridSchema, request), { ...file, layout }, ref, workspace.snapshot)).problems;
     return checkFile(file, ref, workspace.snapshot);
   });
 
   app.post("/console/rules/preview", async (request, reply) => {
-    const { documents, ...edited } = parseInput(previewSchema, request.body);
+    const { documents, ...edited } = parseGrid(previewSchema, request);
     const change = {
       old: workspace.snapshot[tableOf(request)],
       next: await validatedRules(edited, await readEditableFile(request)),
@@ -168,10 +176,12 @@ export function rulesRoutes(app: FastifyInstance, service: Service): void {
   });
 
   app.post("/console/rules/download", async (request): Promise<Upload> => {
-    const { format, ...edited } = parseInput(downloadSchema, request.body);
-    const { ref, file } = await readCurrentFile(request);
+    const { format, ...edited } = parseGrid(downloadSchema, request);
+    const { kind, ref } = locateFile(request);
     const bytes =
-      format === "csv" ? await gridAsCsv(edited, ref.file, file.layout) : await gridAsWorkbook(edited, file.table.kind);
+      format === "csv"
+        ? await gridAsCsv(edited, ref.file, (await readCurrentFile(request)).file.layout)
+        : await gridAsWorkbook(edited, kind);
     return { name: `${parse(ref.path).name}.${format}`, base64: bytes.toString("base64") };
   });
 
