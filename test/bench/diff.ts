@@ -47,7 +47,7 @@ export async function diffCost() {
     await runProcess([...gaclBuild(config, file), "--history"], "/dev/null");
     saveChange(folder, { members, grant: "New", history: {} });
     const diff = (source) => [GACL, "diff", source, "--config", config, "--format", "json", "--now", NOW];
-    const [built, ...diffs] = await medianRuns([gaclBuild(config, file), diff(file), diff("--history")], 3);
+    const [built, ...diffs] = await medianRuns([gaclBuild(config, file), diff(file), diff("--history")]);
     const titles = [
       `gacl diff, all lists change, profiles of ${figure(members)}, against gacl build`,
       "  with --history",
