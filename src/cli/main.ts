@@ -7,8 +7,9 @@ import { runProgram } from "./run.js";
 // Documents that wait for their exits survive the first garbage collections. V8 would conclude that all documents live
 // long, and allocate them in the old generation, which is expensive to collect.
 setFlagsFromString("--no-allocation-site-pretenuring");
-// V8 would let garbage pile up to several times the live data.
-setFlagsFromString("--heap-growing-percent=50");
+// V8 would let garbage pile up to several times the live data. Two commands allow more than the others: in the
+// service a full collection delays decisions, and a diff keeps most of what it allocates.
+setFlagsFromString(`--heap-growing-percent=${["serve", "diff"].includes(process.argv[2] ?? "") ? 150 : 50}`);
 
 guardStreams();
 void runProgram(process.argv.slice(2)).then((status) => {

@@ -1,6 +1,5 @@
 import type { AddressInfo } from "node:net";
 import { isAbsolute, join } from "node:path";
-import { setFlagsFromString } from "node:v8";
 import type { Recorder } from "../../history/record/recorder.js";
 import { createApp } from "../../server/app.js";
 import { codeOf } from "../../support/files/files.js";
@@ -24,8 +23,6 @@ export async function run({
   port,
   maxQueue,
 }: CommonOptions & { host: string; port: number; maxQueue: number }): Promise<ExitStatus> {
-  // A full garbage collection delays decisions. So the service lets more garbage pile up than other commands do.
-  setFlagsFromString("--heap-growing-percent=150");
   const tokens = tokensFor(host);
   const stopped = new Promise<string>((resolve) => process.once("SIGTERM", resolve).once("SIGINT", resolve));
   const log = stderrLog(logLevel, true);

@@ -28,11 +28,14 @@ export function toDocumentRecord({ document, fault, adopts }: DecisionState): Do
 export function withResultStored(state: DecisionState): DocumentRecord {
   const { document, result } = state;
   if (!result.ok || !isRecord(document)) return toDocumentRecord(state);
-  const rightsKeys = Object.keys(result.fields).map(fieldKey);
-  const otherFields = Object.entries(isRecord(document.fields) ? document.fields : {}).filter(
-    ([name]) => !rightsKeys.includes(fieldKey(name)),
-  );
-  return { value: { ...document, forwardTo: [], fields: { ...Object.fromEntries(otherFields), ...result.fields } } };
+  const fields: Record<string, unknown> = { ...(isRecord(document.fields) && document.fields), ...result.fields };
+  // The document may have spelt a rights field in another way. Then the result has added that field a second time.
+  if (!Object.keys(result.fields).every((name) => isRecord(document.fields) && name in document.fields)) {
+    const rightsKeys = Object.keys(result.fields).map(fieldKey);
+    for (const name of Object.keys(fields))
+      if (!Object.hasOwn(result.fields, name) && rightsKeys.includes(fieldKey(name))) delete fields[name];
+  }
+  return { value: { ...document, forwardTo: [], fields } };
 }
 
 export function describeMaskedFields(fields: readonly string[]): string {

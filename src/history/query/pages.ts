@@ -1,12 +1,14 @@
 import type { Page } from "../records.js";
 
-/** Yields every page of an answer. `ask` fetches the page that starts at `after`. */
+/** Yields every page of an answer, and meanwhile asks for the next. `ask` fetches the page that starts at `after`. */
 export async function* allPages<Answer extends Page<unknown>>(
   ask: (after: number) => Promise<Answer>,
 ): AsyncGenerator<Answer> {
-  for (let after: number | null = 0; after !== null; ) {
-    const page: Answer = await ask(after);
+  for (let asking: Promise<Answer> | undefined = ask(0); asking; ) {
+    const page: Answer = await asking;
+    asking = page.next === null ? undefined : ask(page.next);
+    // A caller that stops early never awaits this.
+    asking?.catch(() => undefined);
     yield page;
-    after = page.next;
   }
 }
