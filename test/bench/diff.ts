@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { figure, GACL, gaclBuild, medianRuns, report, runProcess, scratch } from "./measure.ts";
 import { directoryOf, documentsOf, NOW, rulesOf, save, saveDocuments, saveWorkspace } from "./workload.ts";
 
-const [DOCUMENTS, USERS] = [Number(process.env.FILES ?? 10_000), 40_000];
+const [DOCUMENTS, USERS] = [10_000, 40_000];
 
 /**
  * Every document gains a profile `New_…` and loses a profile `Old_…`, each of `members` people, and has logins of its
@@ -47,7 +47,7 @@ export async function diffCost() {
     await runProcess([...gaclBuild(config, file), "--history"], "/dev/null");
     saveChange(folder, { members, grant: "New", history: {} });
     const diff = (source) => [GACL, "diff", source, "--config", config, "--format", "json", "--now", NOW];
-    const [built, ...diffs] = await medianRuns([gaclBuild(config, file), diff(file), diff("--history")]);
+    const [built, ...diffs] = await medianRuns([gaclBuild(config, file), diff(file), diff("--history")], 3);
     const titles = [
       `gacl diff, all lists change, profiles of ${figure(members)}, against gacl build`,
       "  with --history",

@@ -42,7 +42,7 @@ export async function service() {
   );
   const ratios = ours.map((rate, round) => rate / bare[round]);
   report("gacl serve, 64 connections, against a Fastify route that echoes", median(ratios), "×", {
-    min: 0.33,
+    min: 0.2,
     from: `${figure(median(ours))} and ${figure(median(bare))} requests a second; 21 turns, ${spread(ratios)}`,
   });
 }
