@@ -104,6 +104,10 @@ test.each([
     };
     await goTo(page, "try");
     await visible(page, t.upload).setInputFiles(fileOf("d.json", JSON.stringify({ ...STAFF, forwardTo: ["job"] })));
+    // The view opens on a case with the same answer. Only the uploaded document has this warning.
+    await expect
+      .poll(textOf(page))
+      .toContain('The document goes to "job", but restrictions.csv:2 keeps that user out.');
     await visible(page, t.login).fill("keller");
     const row = `restrictions.csv:2 ${MARKUP}`;
     await expect
@@ -115,7 +119,6 @@ test.each([
         `Approvers − ${t.keptOff} ${t.restrictedBy} ${row}`,
       ]),
     );
-    expect(await textOf(page)()).toContain('The document goes to "job", but restrictions.csv:2 keeps that user out.');
     await page.locator(".entries").evaluate((table) => table.scrollIntoView());
     const { x, width: tableWidth } = await page.locator(".entries").boundingBox();
     expect(x + tableWidth).toBeLessThan(width - 10);
