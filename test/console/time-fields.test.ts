@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { toFields, toWhen } from "../../src/console/access/time-fields.js";
+import { toFields, toWhen } from "../../src/console/access/search/time-fields.js";
 
 const TODAY = "2026-03-20";
 const pair = (text) => {

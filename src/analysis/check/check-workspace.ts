@@ -11,7 +11,7 @@ import { Workspace } from "../../workspace/workspace.js";
 import { runCases } from "../cases/run-cases.js";
 import { type ExitCost, measureCosts } from "../inspect/exit-cost.js";
 import { findIncompatibilities, type Incompatibilities } from "../lint/incompatibilities.js";
-import { checkDocuments, type DocumentCheck, type DocumentSource } from "./check-documents.js";
+import { checkDocuments, type DocumentCheck, type DocumentSource } from "./documents/check-documents.js";
 import type { Finding } from "./finding.js";
 import { lintExits } from "./lint-exits.js";
 import { maskTyposInCases } from "./misspelt-mask.js";

@@ -5,7 +5,7 @@ import { typesByKey } from "../../rights/values/document.js";
 import type { Case } from "../../sources/cases/cases.js";
 import { documentsOfCases } from "../cases/case-documents.js";
 import { findIncompatibilities, type Incompatibilities } from "../lint/incompatibilities.js";
-import { SeenFields } from "./seen-fields.js";
+import { SeenFields } from "./documents/seen-fields.js";
 
 /** Finds what will not work in the code of the loaded exits. The cases are added to `fields`, which show what exists. */
 export function lintExits(snapshot: Snapshot, cases: readonly Case[], fields = new SeenFields()): Incompatibilities {

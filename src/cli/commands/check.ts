@@ -1,6 +1,6 @@
-import type { DocumentSource } from "../../analysis/check/check-documents.js";
 import { checkWorkspace, type WorkspaceCheck, type WorkspaceSummary } from "../../analysis/check/check-workspace.js";
 import { findContainedLogins } from "../../analysis/check/contained-logins.js";
+import type { DocumentSource } from "../../analysis/check/documents/check-documents.js";
 import type { Finding } from "../../analysis/check/finding.js";
 import type { StoreProcess } from "../../history/store-process.js";
 import { placeOfProblem } from "../../support/problems.js";

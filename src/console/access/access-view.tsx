@@ -1,9 +1,9 @@
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { DocumentAccess } from "./document-access.js";
-import { EveryonesAccess } from "./everyones-access.js";
-import { PersonAccess } from "./person-access.js";
+import { DocumentAccess } from "./answers/document-access.js";
+import { EveryonesAccess } from "./answers/everyones-access.js";
+import { PersonAccess } from "./answers/person-access.js";
 import { useQuestion } from "./question.js";
-import { SearchForm } from "./search-form.js";
+import { SearchForm } from "./search/search-form.js";
 
 export function AccessView() {
   const [question, ask] = useQuestion();

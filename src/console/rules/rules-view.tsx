@@ -7,9 +7,9 @@ import { SavedNotice } from "./counts/count-notes.js";
 import { useRecordedCounts } from "./counts/recorded-counts.js";
 import { type Draft, draftOf } from "./draft.js";
 import { TableKindContext, useEditedTable, useUnsavedTables } from "./edited-table.js";
+import { RulesEditor } from "./editor/rules-editor.js";
+import { useUndoHistory } from "./editor/undo-history.js";
 import { SaveDialog } from "./review/save-dialog.js";
-import { RulesEditor } from "./rules-editor.js";
-import { useUndoHistory } from "./undo-history.js";
 
 /** A table to load as a draft. Without `base64`, it stands for a revision that had no such table, and has no rows. */
 export type OfferedTable = Pick<Upload, "name"> & Partial<Upload>;

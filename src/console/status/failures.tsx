@@ -6,7 +6,7 @@ import { useClock } from "../shell/history/clock.js";
 import { PagesFooter } from "../shell/history/feedback.js";
 import { useHistoryPages } from "../shell/history/queries.js";
 import { useTexts } from "../shell/texts.js";
-import { ErrorCodeTag } from "../try/error-code.js";
+import { ErrorCodeTag } from "../try/result/error-code.js";
 import type { Recorded } from "./assessment.js";
 
 /** Of the documents that the first release recorded, a page has only the few that failed. So it is asked for more. */

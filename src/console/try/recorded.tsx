@@ -9,7 +9,7 @@ import { Notice } from "../shell/controls.js";
 import { useClock } from "../shell/history/clock.js";
 import { Failure, Loading } from "../shell/history/feedback.js";
 import { useTexts } from "../shell/texts.js";
-import { ResultView } from "./trial-result.js";
+import { ResultView } from "./result/trial-result.js";
 
 /** Reads the address that `OpenInTry` links to. */
 export function linkedDecision(): { decision: string; login: string } | undefined {

@@ -6,20 +6,20 @@ import { Notice } from "../shell/controls.js";
 import { TimeZoneContext } from "../shell/history/clock.js";
 import { NameInput } from "../shell/name-input.js";
 import { useTexts } from "../shell/texts.js";
-import { CasePicker } from "./case-picker.js";
-import { DocumentForm } from "./document-form.js";
-import { DocumentPicker } from "./document-picker.js";
+import { CasePicker } from "./document/case-picker.js";
+import { DocumentForm } from "./document/document-form.js";
+import { DocumentPicker } from "./document/document-picker.js";
 import {
   blankDocument,
   type EditedDocument,
   toEditedDocument,
   toPlainDocument,
   withFields,
-} from "./edited-document.js";
+} from "./document/edited-document.js";
 import { Comparison, linkedDecision, RecordedDecision, RecordedLoader } from "./recorded.js";
-import { StepsView } from "./steps-view.js";
-import { ResultView } from "./trial-result.js";
-import { VerdictView } from "./verdict-view.js";
+import { StepsView } from "./result/steps-view.js";
+import { ResultView } from "./result/trial-result.js";
+import { VerdictView } from "./result/verdict-view.js";
 
 /** Where the document in the form came from. */
 interface Origin {

@@ -1,4 +1,4 @@
-import type { DocumentSource } from "../../analysis/check/check-documents.js";
+import type { DocumentSource } from "../../analysis/check/documents/check-documents.js";
 import type { Side } from "../../analysis/diff/entry-index.js";
 import type { Recorded } from "../../analysis/diff/impact.js";
 import type { Outcome } from "../../pipeline/build-stream.js";

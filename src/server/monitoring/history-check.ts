@@ -11,7 +11,7 @@
 // it stale, because in a busy service they never stop. A stale result is kept, and the next pass is due after a rest of
 // twenty times the last one's duration. `?again=true` skips that rest.
 
-import { checkDocuments } from "../../analysis/check/check-documents.js";
+import { checkDocuments } from "../../analysis/check/documents/check-documents.js";
 import { capped, type Finding } from "../../analysis/check/finding.js";
 import { lintExits } from "../../analysis/check/lint-exits.js";
 import { RebuildCounts } from "../../analysis/check/rebuild-counts.js";

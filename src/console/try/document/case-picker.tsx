@@ -1,0 +1,83 @@
+import { useEffect, useId, useState } from "preact/hooks";
+import type { CaseDocument, CaseDocuments } from "../../../server/console-api.js";
+import { AdminTokenForm, isTokenRefused, useAdminToken } from "../../shell/admin-token.js";
+import { api, useRequest } from "../../shell/api.js";
+import { useTexts } from "../../shell/texts.js";
+
+interface Props {
+  /** The fields that the workspace names. */
+  fields: readonly string[];
+  picked: CaseDocument | undefined;
+  onPick(picked: CaseDocument): void;
+  /** Is called when the cases have arrived, with the one that makes the best start. */
+  onLoad(first: CaseDocument): void;
+}
+
+/** The case that lacks the fewest fields gives the fewest warnings. One that cannot get its list here comes last. */
+function bestStart(cases: readonly CaseDocument[], fields: readonly string[]): CaseDocument | undefined {
+  const scoreOf = ({ hasStandIns, expectsError, document }: CaseDocument) =>
+    hasStandIns || expectsError ? -1 : fields.filter((name) => Object.hasOwn(document.fields, name)).length;
+  return cases.toSorted((a, b) => scoreOf(b) - scoreOf(a))[0];
+}
+
+export function CasePicker({ fields, picked, onPick, onLoad }: Props) {
+  const t = useTexts();
+  const id = useId();
+  const [token] = useAdminToken();
+  const [asksForToken, setAsksForToken] = useState(false);
+  const { value, error } = useRequest(
+    (signal) => api<CaseDocuments>("cases", undefined, { token, signal }),
+    [token],
+    0,
+  );
+  const cases = value?.cases ?? [];
+  useEffect(() => {
+    const first = bestStart(cases, fields);
+    if (first) onLoad(first);
+    // The form for the token had the focus, and is gone.
+    if (asksForToken) document.getElementById(id)?.focus();
+    if (value) setAsksForToken(false);
+  }, [value]);
+  if (isTokenRefused(error))
+    return asksForToken ? (
+      <AdminTokenForm isRefused={token !== ""} />
+    ) : (
+      <div>
+        <button type="button" class="link" onClick={() => setAsksForToken(true)}>
+          {t.trial.showCases}
+        </button>
+      </div>
+    );
+  if (cases.length === 0) return null;
+  const index = cases.findIndex(({ file, line }) => file === picked?.file && line === picked.line);
+  return (
+    <>
+      <div class="case-picker">
+        <label for={id}>
+          {t.trial.fromCases} {value?.isCut && `(${t.firstOnly})`}
+        </label>
+        <select
+          id={id}
+          value={index}
+          onChange={(event) => onPick(cases[Number(event.currentTarget.value)] as CaseDocument)}
+        >
+          {index < 0 && (
+            <option value={-1} disabled>
+              {t.trial.chooseCase}
+            </option>
+          )}
+          {[...Map.groupBy(cases.entries(), ([, { file }]) => file)].map(([file, group]) => (
+            <optgroup key={file} label={file.replace(/^.*?tests\//, "")}>
+              {group.map(([position, { name }]) => (
+                <option key={position} value={position}>
+                  {name}
+                </option>
+              ))}
+            </optgroup>
+          ))}
+        </select>
+      </div>
+      {picked?.hasStandIns && <p class="soft">{t.trial.hasStandIns}</p>}
+    </>
+  );
+}
