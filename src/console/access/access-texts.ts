@@ -1,5 +1,4 @@
-const counted = (locale: string, one: string, many: string) => (n: number) =>
-  `${n.toLocaleString(locale)} ${n === 1 ? one : many}`;
+import { counted } from "../shell/counted.js";
 
 const en = {
   searchFor: "Search for",
@@ -36,9 +35,9 @@ const en = {
   beforeHistory: "The history starts after this period.",
   periods: "When",
   totals: {
-    id: counted("en", "person", "people"),
-    login: counted("en", "document", "documents"),
-    everyone: counted("en", "line", "lines"),
+    id: counted("en", "1 person", "# people"),
+    login: counted("en", "1 document", "# documents"),
+    everyone: counted("en", "1 line", "# lines"),
   },
   counting: "Counting…",
   standings: {
@@ -53,7 +52,7 @@ const en = {
     "There is a line for each person and each name through which they get in. A document can count in several lines. Locked users have no line.",
   documents: "Documents",
 
-  matches: (n: number, text: string) => `${counted("en", "match", "matches")(n)} for “${text}”`,
+  matches: (n: number, text: string) => `${counted("en", "1 match", "# matches")(n)} for “${text}”`,
   noMatch: {
     id: (text: string) => `No recorded document has “${text}” in its ID.`,
     login: (text: string) => `No recorded person or profile has “${text}” in the login or name.`,
@@ -73,7 +72,7 @@ const en = {
   absent: (from: string | undefined, until: string | undefined) =>
     `${from ? `from ${from} ` : ""}until ${until ?? "further notice"}`,
   none: "None",
-  members: counted("en", "member", "members"),
+  members: counted("en", "1 member", "# members"),
 
   timeline: "Timeline",
   timelineHint:
@@ -130,9 +129,9 @@ const de: typeof en = {
   beforeHistory: "Der Verlauf beginnt erst nach diesem Zeitraum.",
   periods: "Wann",
   totals: {
-    id: counted("de", "Person", "Personen"),
-    login: counted("de", "Dokument", "Dokumente"),
-    everyone: counted("de", "Zeile", "Zeilen"),
+    id: counted("de", "1 Person", "# Personen"),
+    login: counted("de", "1 Dokument", "# Dokumente"),
+    everyone: counted("de", "1 Zeile", "# Zeilen"),
   },
   counting: "Wird gezählt …",
   standings: {
@@ -168,7 +167,7 @@ const de: typeof en = {
   absence: "Abwesenheit",
   absent: (from, until) => `${from ? `vom ${from} ` : ""}bis ${until ?? "auf Weiteres"}`,
   none: "Keine",
-  members: counted("de", "Mitglied", "Mitglieder"),
+  members: counted("de", "1 Mitglied", "# Mitglieder"),
 
   timeline: "Zeitleiste",
   timelineHint:

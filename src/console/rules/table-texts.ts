@@ -1,6 +1,6 @@
-// The texts that name the table. Most differ only in that word, which in German is feminine for both tables.
+import { counted } from "../shell/counted.js";
 
-import { counted } from "./editor-texts.js";
+// The texts that name the table. Most differ only in that word, which in German is feminine for both tables.
 
 const SYNTAX = "1000 · a|b · 47* · >=5000 · 100..500 · !a · EMPTY";
 

@@ -6,10 +6,8 @@ import { editorTexts } from "../rules/editor-texts.js";
 import { tableTexts } from "../rules/table-texts.js";
 import { statusTexts } from "../status/status-texts.js";
 import { trialTexts } from "../try/trial-texts.js";
+import { counted } from "./counted.js";
 import { historyTexts } from "./history/history-texts.js";
-
-const plural = (locale: string, one: string, many: string) => (n: number) =>
-  `${n.toLocaleString(locale)} ${n === 1 ? one : many}`;
 
 const en = {
   locale: "en",
@@ -101,8 +99,8 @@ const en = {
   row: "Line",
   newColumn: "New field column",
   keys: "↑ ↓ or Enter move between rows, and Esc leaves the table. While names are offered, ↓ and Enter pick one.",
-  errors: plural("en", "error", "errors"),
-  warnings: plural("en", "warning", "warnings"),
+  errors: counted("en", "1 error", "# errors"),
+  warnings: counted("en", "1 warning", "# warnings"),
   unsaved: "Unsaved changes",
   discard: "Discard changes",
   confirmDiscard: "Discard your changes?",
@@ -122,7 +120,7 @@ const en = {
   fixFirst: "Fix the errors first.",
   gains: "Gain access",
   losses: "Lose access",
-  documents: plural("en", "document", "documents"),
+  documents: counted("en", "1 document", "# documents"),
   changed: (changed: number, all: number) =>
     `${changed.toLocaleString("en")} of ${all.toLocaleString("en")} documents would change.`,
   more: (n: number) => `and ${n.toLocaleString("en")} more`,
@@ -227,8 +225,8 @@ const de: Texts = {
   row: "Zeile",
   newColumn: "Neue Feldspalte",
   keys: "↑ ↓ oder Eingabe wechseln die Zeile, Esc verlässt die Tabelle. Werden Namen angeboten, wählen ↓ und Eingabe einen aus.",
-  errors: plural("de", "Fehler", "Fehler"),
-  warnings: plural("de", "Warnung", "Warnungen"),
+  errors: counted("de", "1 Fehler", "# Fehler"),
+  warnings: counted("de", "1 Warnung", "# Warnungen"),
   unsaved: "Ungespeicherte Änderungen",
   discard: "Änderungen verwerfen",
   confirmDiscard: "Ihre Änderungen verwerfen?",
@@ -248,7 +246,7 @@ const de: Texts = {
   fixFirst: "Bitte zuerst die Fehler beheben.",
   gains: "Erhalten Zugriff",
   losses: "Verlieren Zugriff",
-  documents: plural("de", "Dokument", "Dokumente"),
+  documents: counted("de", "1 Dokument", "# Dokumente"),
   changed: (changed, all) =>
     `${changed.toLocaleString("de")} von ${all.toLocaleString("de")} Dokumenten ${changed === 1 ? "würde" : "würden"} sich ändern.`,
   more: (n) => `und ${n.toLocaleString("de")} weitere`,

@@ -1,6 +1,4 @@
-const counted = (locale: string) => (n: number, one: string, many: string) =>
-  `${n.toLocaleString(locale)} ${n === 1 ? one : many}`;
-const [inEnglish, inGerman] = [counted("en"), counted("de")];
+import { counted } from "../shell/counted.js";
 
 const en = {
   sign: "Something needs attention",
@@ -34,7 +32,7 @@ const en = {
 
   noneFailing: "No document’s latest decision has failed.",
   failing: (n: number, isAll: boolean) =>
-    `The latest decision failed for ${isAll ? "" : "at least "}${inEnglish(n, "document", "documents")}.`,
+    `The latest decision failed for ${isAll ? "" : "at least "}${counted("en", "1 document", "# documents")(n)}.`,
   failedToday:
     "Decisions have failed in the last 24 hours. Without a history, only the recent failures below are known.",
   failingTitle: "Documents whose latest decision failed",
@@ -49,20 +47,21 @@ const en = {
   checking: "The recorded documents are being checked.",
   progress: (done: number, total: number) => `${done.toLocaleString("en")} of ${total.toLocaleString("en")}`,
   checkFailed: "The check could not be finished.",
-  findings: (n: number) => `The check against the recorded documents has ${inEnglish(n, "warning", "warnings")}.`,
+  findings: (n: number) =>
+    `The check against the recorded documents has ${counted("en", "1 warning", "# warnings")(n)}.`,
   noFindings: "The check against the recorded documents has no warning.",
   nothingRecorded: "No document is recorded yet.",
   checkIsStale: "The last check had no warning, but the recorded documents or the date have changed since.",
   checked: (documents: number, time: string, seconds: string) =>
-    `${inEnglish(documents, "document", "documents")}, checked on ${time} in ${seconds} s.`,
+    `${counted("en", "1 document", "# documents")(documents)}, checked on ${time} in ${seconds} s.`,
   checkAgain: "Check again",
   outdated: (n: number) =>
-    `${inEnglish(n, "document keeps its old list until it is", "documents keep their old lists until they are")} rebuilt.`,
+    `${counted("en", "1 document keeps its old list until it is", "# documents keep their old lists until they are")(n)} rebuilt.`,
   findingsTitle: "Findings",
   showAll: (n: number) => `Show all ${n.toLocaleString("en")}`,
   showFewer: "Show fewer",
   sameAs: "The same as",
-  notes: (n: number) => `${inEnglish(n, "note", "notes")} on what is often right as it is`,
+  notes: (n: number) => `${counted("en", "1 note", "# notes")(n)} on what is often right as it is`,
 
   notCalled: "The service has called no exit since its start. Calls and timings appear with the first decision.",
   order: "The hooks run in this order",
@@ -118,7 +117,7 @@ const de: typeof en = {
 
   noneFailing: "Bei keinem Dokument ist die letzte Entscheidung fehlgeschlagen.",
   failing: (n, isAll) =>
-    `Bei ${isAll ? "" : "mindestens "}${inGerman(n, "Dokument", "Dokumenten")} ist die letzte Entscheidung fehlgeschlagen.`,
+    `Bei ${isAll ? "" : "mindestens "}${counted("de", "1 Dokument", "# Dokumenten")(n)} ist die letzte Entscheidung fehlgeschlagen.`,
   failedToday:
     "In den letzten 24 Stunden sind Entscheidungen fehlgeschlagen. Ohne Verlauf sind nur die letzten Fehler unten bekannt.",
   failingTitle: "Dokumente, deren letzte Entscheidung fehlgeschlagen ist",
@@ -134,21 +133,22 @@ const de: typeof en = {
   checking: "Die aufgezeichneten Dokumente werden geprüft.",
   progress: (done, total) => `${done.toLocaleString("de")} von ${total.toLocaleString("de")}`,
   checkFailed: "Die Prüfung ließ sich nicht abschließen.",
-  findings: (n) => `Die Prüfung an den aufgezeichneten Dokumenten ergibt ${inGerman(n, "Warnung", "Warnungen")}.`,
+  findings: (n) =>
+    `Die Prüfung an den aufgezeichneten Dokumenten ergibt ${counted("de", "1 Warnung", "# Warnungen")(n)}.`,
   noFindings: "Die Prüfung an den aufgezeichneten Dokumenten ergibt keine Warnung.",
   nothingRecorded: "Es ist noch kein Dokument aufgezeichnet.",
   checkIsStale:
     "Die letzte Prüfung ergab keine Warnung, aber seitdem haben sich die aufgezeichneten Dokumente oder das Datum geändert.",
   checked: (documents, time, seconds) =>
-    `${inGerman(documents, "Dokument", "Dokumente")}, geprüft am ${time} in ${seconds} s.`,
+    `${counted("de", "1 Dokument", "# Dokumente")(documents)}, geprüft am ${time} in ${seconds} s.`,
   checkAgain: "Erneut prüfen",
   outdated: (n) =>
-    `${inGerman(n, "Dokument behält seine alte Liste", "Dokumente behalten ihre alten Listen")} bis zur nächsten Berechnung.`,
+    `${counted("de", "1 Dokument behält seine alte Liste", "# Dokumente behalten ihre alten Listen")(n)} bis zur nächsten Berechnung.`,
   findingsTitle: "Befunde",
   showAll: (n) => `Alle ${n.toLocaleString("de")} anzeigen`,
   showFewer: "Weniger anzeigen",
   sameAs: "Wie bei",
-  notes: (n) => `${inGerman(n, "Hinweis", "Hinweise")} auf Stellen, die oft so gewollt sind`,
+  notes: (n) => `${counted("de", "1 Hinweis", "# Hinweise")(n)} auf Stellen, die oft so gewollt sind`,
 
   notCalled:
     "Der Dienst hat seit seinem Start keinen Exit aufgerufen. Aufrufe und Zeiten erscheinen mit der ersten Entscheidung.",

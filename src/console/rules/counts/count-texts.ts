@@ -1,4 +1,4 @@
-import { counted } from "../editor-texts.js";
+import { counted } from "../../shell/counted.js";
 
 const en = {
   column: "Applies to",
