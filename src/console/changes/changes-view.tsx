@@ -39,11 +39,7 @@ function RestoreButton({ kind, revision, onRestore }: Omit<Props, "tables"> & { 
       throw error;
     }
   };
-  const { value, error, isPending } = useRequest(
-    (signal) => (clicks > 0 ? fetchTable(signal) : undefined),
-    [clicks],
-    0,
-  );
+  const { value, error, isPending } = useRequest((signal) => (clicks > 0 ? fetchTable(signal) : undefined), [clicks]);
   useEffect(() => {
     if (value) onRestore(kind, value);
   }, [value]);

@@ -56,7 +56,7 @@ function OpenRules({
     table.base64 === undefined
       ? { grid: { columns: page.columns, rows: [] }, warnings: [] }
       : api(route("rules/read"), table, { signal });
-  const read = useRequest((signal) => upload && readTable(upload, signal), [upload], 0);
+  const read = useRequest((signal) => upload && readTable(upload, signal), [upload]);
   useLayoutEffect(() => {
     if (!read.value || !upload) return;
     const next = draftOf(page, read.value.grid);
@@ -137,7 +137,6 @@ function TableView(props: Props) {
   const { value, error, isPending } = useRequest(
     (signal) => api<RulesPage>(route("rules"), undefined, { signal }),
     [props.revision, loads],
-    0,
   );
   // The last version that could be read. It is kept so that edits survive while the file is briefly broken.
   const [page, setPage] = useState<RulesPage>();

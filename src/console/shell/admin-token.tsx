@@ -4,6 +4,9 @@ import { Notice } from "./controls.js";
 import { createSharedState } from "./shared-state.js";
 import { useTexts } from "./texts.js";
 
+// The console knows two tokens. That of the sign-in is in the session storage, and is sent by default. The admin token
+// is kept only in memory, and is sent where a request names it. An auditor's token can take its place.
+
 const tokenInAddress = () => /^#admin-token=(.+)/.exec(location.hash)?.[1];
 
 // The demo prints an address with its token. A browser sends no fragment to the server, and it is removed at once.
@@ -46,9 +49,10 @@ export function isTokenRefused(error: unknown): boolean {
   return error instanceof ApiError && error.code === "unauthorized";
 }
 
-export function AdminTokenForm({ isRefused }: { isRefused: boolean }) {
+/** Is shown only when a token is missing or was refused. So if there is one, the form says that it is wrong. */
+export function AdminTokenForm() {
   const t = useTexts();
-  const [, setToken] = useAdminToken();
+  const [token, setToken] = useAdminToken();
   const input = useRef<HTMLInputElement>(null);
   useLayoutEffect(() => input.current?.focus(), []);
   const submit = (event: Event) => {
@@ -71,7 +75,7 @@ export function AdminTokenForm({ isRefused }: { isRefused: boolean }) {
           {t.signIn}
         </button>
       </div>
-      {isRefused && <Notice tone="bad">{t.tokenWrong}</Notice>}
+      {token !== "" && <Notice tone="bad">{t.tokenWrong}</Notice>}
     </form>
   );
 }

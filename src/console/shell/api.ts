@@ -77,12 +77,10 @@ export function downloadBlob(content: Blob, name: string): void {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-export interface RequestState<T> {
+interface RequestState<T> {
   value?: T | undefined;
   error?: Error;
-  /**
-   * The response for the current inputs has not arrived yet. The old value stays, so that the page does not flicker.
-   */
+  /** The response for the current inputs has not arrived. The old value stays, so that the page does not flicker. */
   isPending: boolean;
 }
 
@@ -93,7 +91,7 @@ export interface RequestState<T> {
 export function useRequest<T>(
   send: (signal: AbortSignal) => Promise<T> | undefined,
   inputs: readonly unknown[],
-  delayMs: number,
+  delayMs = 0,
 ): RequestState<T> {
   const [answer, setAnswer] = useState<Omit<RequestState<T>, "isPending"> & { inputs: readonly unknown[] }>({
     inputs: [],

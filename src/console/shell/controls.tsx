@@ -15,6 +15,17 @@ export function FileLocation({ file, line }: { file?: string | undefined; line?:
   return file === undefined ? null : <code>{line === undefined ? file : `${file}:${line}`}</code>;
 }
 
+/** A `<details>` element that renders its content only while it is open, because that content may be long. */
+export function LazyDetails({ summary, children }: { summary: ComponentChildren; children: ComponentChildren }) {
+  const [isOpen, setOpen] = useState(false);
+  return (
+    <details onToggle={(event) => setOpen(event.currentTarget.open)}>
+      <summary>{summary}</summary>
+      {isOpen && children}
+    </details>
+  );
+}
+
 export function FileButton({ label, onUpload }: { label: string; onUpload(upload: Upload): void }) {
   const read = async (input: HTMLInputElement) => {
     const file = input.files?.[0];

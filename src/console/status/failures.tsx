@@ -1,12 +1,11 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
 import type { FailingDocument } from "../../history/records.js";
 import { linkTo } from "../access/question.js";
-import { FileLocation } from "../shell/controls.js";
+import { BuildErrorText } from "../shell/build-error.js";
 import { useClock } from "../shell/history/clock.js";
 import { PagesFooter } from "../shell/history/feedback.js";
 import { useHistoryPages } from "../shell/history/queries.js";
 import { useTexts } from "../shell/texts.js";
-import { ErrorCodeTag } from "../try/result/error-code.js";
 import type { Recorded } from "./assessment.js";
 
 /** Of the documents that the first release recorded, a page has only the few that failed. So it is asked for more. */
@@ -38,7 +37,7 @@ export function FailureTable({
             </th>
             <td class="soft tight">{clock.format(at)}</td>
             <td>
-              <ErrorCodeTag code={error.code} /> <FileLocation {...error} /> {error.message}
+              <BuildErrorText error={error} />
             </td>
           </tr>
         ))}

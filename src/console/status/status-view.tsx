@@ -1,11 +1,11 @@
 import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Overview } from "../../server/console-api.js";
-import { AdminTokenForm, isTokenRefused, useAdminToken } from "../shell/admin-token.js";
-import { ApiError } from "../shell/api.js";
+import { AdminTokenForm, isTokenRefused } from "../shell/admin-token.js";
 import { useClock } from "../shell/history/clock.js";
+import { describeFailure } from "../shell/history/feedback.js";
 import { useHistoryCheck } from "../shell/history/history-check.js";
-import { type Texts, useTexts } from "../shell/texts.js";
+import { useTexts } from "../shell/texts.js";
 import {
   type Assessment,
   assess,
@@ -70,17 +70,10 @@ function TopicRow({
   );
 }
 
-function describeObstacle(error: Error, t: Texts): string {
-  if (isTokenRefused(error)) return t.status.needsToken;
-  const messagesByCode: Record<string, string> = t.history.errors;
-  return error instanceof ApiError ? (messagesByCode[error.code ?? ""] ?? error.message) : t.history.noAnswer;
-}
-
 /** The form takes the keyboard focus, so it appears only when it is asked for. */
 function TokenOffer({ hasAsked, onAsk }: { hasAsked: boolean; onAsk(): void }) {
   const t = useTexts().status;
-  const [token] = useAdminToken();
-  if (hasAsked) return <AdminTokenForm isRefused={token !== ""} />;
+  if (hasAsked) return <AdminTokenForm />;
   return (
     <div class="bar">
       <button type="button" class="primary" onClick={onAsk}>
@@ -107,7 +100,8 @@ export function StatusView({ contact, isOffline }: { contact: Contact; isOffline
     heading.current?.focus();
   }, [isAdmitted]);
 
-  const obstacle = check.error && describeObstacle(check.error, t);
+  const needsToken = isTokenRefused(check.error);
+  const obstacle = needsToken ? t.status.needsToken : check.error && describeFailure(check.error, t);
   const assessments = assess(contact, { check: check.state, listed, obstacle }, t.status, clock.format);
   const level = isOffline ? "bad" : worstLevel(assessments);
   const details: Partial<Record<Topic, ComponentChildren>> = {
@@ -136,9 +130,7 @@ export function StatusView({ contact, isOffline }: { contact: Contact; isOffline
             ))}
           </ul>
         )}
-        {isTokenRefused(check.error) && (
-          <TokenOffer hasAsked={hasAskedForToken} onAsk={() => setHasAskedForToken(true)} />
-        )}
+        {needsToken && <TokenOffer hasAsked={hasAskedForToken} onAsk={() => setHasAskedForToken(true)} />}
       </section>
       {isAdmitted && counts && counts.failing + counts.unknown > 0 && (
         <FailingDocuments counts={counts} onListed={setListed} />

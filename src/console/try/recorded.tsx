@@ -1,13 +1,12 @@
 // A document from the history in "Try a document": how its link loads it, and how today's build compares with it.
-import { useEffect, useState } from "preact/hooks";
+import { useEffect } from "preact/hooks";
 import { nameKey } from "../../rights/list/list.js";
 import type { BuildResult } from "../../rights/list/result.js";
 import type { RecordedDocument, Trial } from "../../server/console-api.js";
-import { AdminTokenForm, isTokenRefused, useAdminToken } from "../shell/admin-token.js";
-import { api, useRequest } from "../shell/api.js";
-import { Notice } from "../shell/controls.js";
+import { LazyDetails, Notice } from "../shell/controls.js";
 import { useClock } from "../shell/history/clock.js";
 import { Failure, Loading } from "../shell/history/feedback.js";
+import { useHistoryQuery } from "../shell/history/queries.js";
 import { useTexts } from "../shell/texts.js";
 import { ResultView } from "./result/trial-result.js";
 
@@ -20,18 +19,9 @@ export function linkedDecision(): { decision: string; login: string } | undefine
 
 /** Loads a recorded document, and asks for a token if that is needed. */
 export function RecordedLoader({ decision, onLoad }: { decision: string; onLoad(recorded: RecordedDocument): void }) {
-  const [token] = useAdminToken();
-  const [tries, setTries] = useState(0);
-  const { value, error, isPending } = useRequest(
-    (signal) =>
-      api<RecordedDocument>(`history/document?${new URLSearchParams({ decision })}`, undefined, { token, signal }),
-    [decision, token, tries],
-    0,
-  );
-  useEffect(() => value && onLoad(value), [value]);
-  if (isPending || !error) return <Loading />;
-  if (isTokenRefused(error)) return <AdminTokenForm isRefused={token !== ""} />;
-  return <Failure error={error} retry={() => setTries(tries + 1)} />;
+  const query = useHistoryQuery((ask) => ask<RecordedDocument>("document", { decision }), [decision]);
+  useEffect(() => query.value && onLoad(query.value), [query.value]);
+  return query.error ? <Failure {...query} /> : <Loading />;
 }
 
 function namesOnlyIn(one: BuildResult, other: BuildResult): string[] {
@@ -46,20 +36,21 @@ interface ComparisonProps {
   isEdited: boolean;
 }
 
+/** Says whether the new build gives the recorded list, or why the two cannot be compared. */
 export function Comparison({ recorded, trial: { result, neededMasked }, isEdited }: ComparisonProps) {
   const t = useTexts().trial;
   const at = useClock().format(recorded.at);
   const lead = <strong>{t.todaysBuild(recorded.document.id)}</strong>;
-  const say = (tone: "good" | "note", text: string) => (
+  const notice = (tone: "good" | "note", text: string) => (
     <Notice tone={tone}>
       {lead} {text}
     </Notice>
   );
-  if (neededMasked.length > 0) return say("note", t.masked(neededMasked.join(", ")));
-  if (isEdited) return say("note", t.edited(at));
-  if (!recorded.result.ok) return say("note", t.failedThen(at));
+  if (neededMasked.length > 0) return notice("note", t.masked(neededMasked.join(", ")));
+  if (isEdited) return notice("note", t.edited(at));
+  if (!recorded.result.ok) return notice("note", t.failedThen(at));
   const [onlyNow, onlyThen] = [namesOnlyIn(result, recorded.result), namesOnlyIn(recorded.result, result)];
-  if (result.ok && onlyNow.length + onlyThen.length === 0) return say("good", t.sameList(at));
+  if (result.ok && onlyNow.length + onlyThen.length === 0) return notice("good", t.sameList(at));
   return (
     <Notice tone="note">
       {lead} {t.otherList(at)}
@@ -72,17 +63,16 @@ export function Comparison({ recorded, trial: { result, neededMasked }, isEdited
 export function RecordedDecision({ at, result }: Pick<RecordedDocument, "at" | "result">) {
   const t = useTexts().trial;
   const clock = useClock();
-  const [isOpen, setOpen] = useState(false);
+  const summary = (
+    <>
+      {t.recordedDecision} <span class="soft">{clock.format(at)}</span>
+    </>
+  );
   return (
-    <details onToggle={(event) => setOpen(event.currentTarget.open)}>
-      <summary>
-        {t.recordedDecision} <span class="soft">{clock.format(at)}</span>
-      </summary>
-      {isOpen && (
-        <div class="stack recorded">
-          <ResultView result={result} />
-        </div>
-      )}
-    </details>
+    <LazyDetails summary={summary}>
+      <div class="stack recorded">
+        <ResultView result={result} />
+      </div>
+    </LazyDetails>
   );
 }

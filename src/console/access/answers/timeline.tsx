@@ -1,12 +1,12 @@
-import { useRef, useState } from "preact/hooks";
+import { useRef } from "preact/hooks";
 import type { AffectedPerson, Decision, DecisionSummary, ReadersChange } from "../../../history/records.js";
-import { FileLocation } from "../../shell/controls.js";
+import { BuildErrorText } from "../../shell/build-error.js";
+import { LazyDetails } from "../../shell/controls.js";
 import { useClock } from "../../shell/history/clock.js";
 import { Failure, Loading, PagesFooter } from "../../shell/history/feedback.js";
 import { useHistoryPages, useHistoryQuery } from "../../shell/history/queries.js";
 import { useTexts } from "../../shell/texts.js";
 import { OpenInTry } from "../../try/open-in-try.js";
-import { ErrorCodeTag } from "../../try/result/error-code.js";
 import { linkTo, type Question } from "../question.js";
 import { WholeDecision } from "./whole-decision.js";
 
@@ -35,7 +35,7 @@ function WhyFailed({ decision }: { decision: string }) {
   return (
     <>
       <p>
-        <ErrorCodeTag code={result.error.code} /> <FileLocation {...result.error} /> {result.error.message}
+        <BuildErrorText error={result.error} />
       </p>
       <p>
         <OpenInTry decision={decision} />
@@ -70,7 +70,6 @@ function DecisionDetails({ line, isShown }: { line: DecisionSummary; isShown: bo
 
 function AffectedPeople({ label, people }: { label: string; people: readonly AffectedPerson[] }) {
   const t = useTexts();
-  const [isOpen, setOpen] = useState(false);
   const describeCause = ({ cause, joined = [], left = [] }: AffectedPerson) =>
     [
       ...(joined.length > 0 ? [t.access.joined(joined.join(", "))] : []),
@@ -87,10 +86,9 @@ function AffectedPeople({ label, people }: { label: string; people: readonly Aff
         <strong>{label}</strong> {describe(people.slice(0, FIRST_PEOPLE))}
       </p>
       {people.length > FIRST_PEOPLE && (
-        <details onToggle={(event) => setOpen(event.currentTarget.open)}>
-          <summary>{t.access.more(people.length - FIRST_PEOPLE)}</summary>
-          {isOpen && describe(people.slice(FIRST_PEOPLE))}
-        </details>
+        <LazyDetails summary={t.access.more(people.length - FIRST_PEOPLE)}>
+          {describe(people.slice(FIRST_PEOPLE))}
+        </LazyDetails>
       )}
     </>
   );

@@ -20,7 +20,7 @@ export function CountSummary({ counts }: { counts: RecordedCounts }) {
   }, [token]);
   if (token === "")
     return asksForToken ? (
-      <AdminTokenForm isRefused={false} />
+      <AdminTokenForm />
     ) : (
       <p>
         <button type="button" class="link wrapping" onClick={() => setAsksForToken(true)}>

@@ -90,7 +90,6 @@ export function ReviewStep({
     (signal) =>
       token ? api<RulesReview>(route("rules/review"), { ...edit, documents }, { token, signal }) : undefined,
     inputs,
-    0,
   );
   const review = answer.isPending ? undefined : answer.value;
   const error = refusal ?? (answer.isPending ? undefined : answer.error);
@@ -114,7 +113,7 @@ export function ReviewStep({
         {waitsFor && <Notice tone="note">{t.editor.willWait(waitsFor)}</Notice>}
         {isMerged && <Notice tone="note">{t.editor.merged}</Notice>}
         {unsaved[otherKind] && <Notice tone="note">{t.tables[otherKind].notInReview}</Notice>}
-        {needsToken && <AdminTokenForm isRefused={token !== ""} />}
+        {needsToken && <AdminTokenForm />}
         {error && !needsToken && (
           <Notice tone="bad">
             {error.message}{" "}

@@ -4,19 +4,24 @@ import { useLayoutEffect, useRef } from "preact/hooks";
 import { AdminTokenForm, isTokenRefused } from "../admin-token.js";
 import { ApiError } from "../api.js";
 import { Notice } from "../controls.js";
-import { useTexts } from "../texts.js";
+import { type Texts, useTexts } from "../texts.js";
 import type { Pages } from "./queries.js";
+
+/** Says why a query failed, in the reader's language if the error's code is known. */
+export function describeFailure(error: Error, t: Texts): string {
+  const messagesByCode: Record<string, string> = t.history.errors;
+  return error instanceof ApiError ? (messagesByCode[error.code ?? ""] ?? error.message) : t.history.noAnswer;
+}
 
 export function Failure({ error, retry }: { error: Error | undefined; retry(): void }) {
   const t = useTexts();
   if (!error) return null;
-  if (isTokenRefused(error)) return <AdminTokenForm isRefused />;
-  const messagesByCode: Record<string, string> = t.history.errors;
-  const isRefusal = error instanceof ApiError;
+  if (isTokenRefused(error)) return <AdminTokenForm />;
+  const mayBeTemporary = !(error instanceof ApiError) || error.status >= 500;
   return (
     <Notice tone="bad">
-      {isRefusal ? (messagesByCode[error.code ?? ""] ?? error.message) : t.history.noAnswer}{" "}
-      {(!isRefusal || error.status >= 500) && (
+      {describeFailure(error, t)}{" "}
+      {mayBeTemporary && (
         <button type="button" class="link" onClick={retry}>
           {t.editor.retry}
         </button>

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useLayoutEffect } from "preact/hooks";
 import type { Overview } from "../../../server/console-api.js";
-import { AdminTokenForm, isTokenRefused, useAdminToken, useAuditor } from "../admin-token.js";
+import { useAdminToken, useAuditor } from "../admin-token.js";
 import { useTexts } from "../texts.js";
 import { TimeZoneContext } from "./clock.js";
 import { Failure, Loading } from "./feedback.js";
@@ -34,7 +34,7 @@ export function HistoryGate({
   if (!probe.error) return <Loading />;
   return (
     <div class="card gate">
-      {isTokenRefused(probe.error) ? <AdminTokenForm isRefused={token !== ""} /> : <Failure {...probe} />}
+      <Failure {...probe} />
     </div>
   );
 }

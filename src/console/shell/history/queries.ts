@@ -6,7 +6,7 @@ type Query = Record<string, string>;
 type Ask = <T>(route: string, query: Query) => Promise<T>;
 
 /** The routes that only the console has, or has with more in them. All others are part of the public API. */
-const CONSOLE_ROUTES = ["role", "who", "everyone", "search", "entry", "readers-changes", "total"];
+const CONSOLE_ROUTES = ["role", "who", "everyone", "search", "entry", "readers-changes", "total", "document"];
 const pathOf = (route: string) => (CONSOLE_ROUTES.includes(route) ? `history/${route}` : `../v1/history/${route}`);
 
 export interface QueryState<T> {
@@ -27,7 +27,6 @@ export function useHistoryQuery<T>(
     (signal) =>
       work((route, query) => api(`${pathOf(route)}?${new URLSearchParams(query)}`, undefined, { token, signal })),
     [...inputs, token, tries],
-    0,
   );
   return {
     value: isPending ? undefined : value,

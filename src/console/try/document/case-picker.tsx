@@ -25,11 +25,7 @@ export function CasePicker({ fields, picked, onPick, onLoad }: Props) {
   const id = useId();
   const [token] = useAdminToken();
   const [asksForToken, setAsksForToken] = useState(false);
-  const { value, error } = useRequest(
-    (signal) => api<CaseDocuments>("cases", undefined, { token, signal }),
-    [token],
-    0,
-  );
+  const { value, error } = useRequest((signal) => api<CaseDocuments>("cases", undefined, { token, signal }), [token]);
   const cases = value?.cases ?? [];
   useEffect(() => {
     const first = bestStart(cases, fields);
@@ -40,7 +36,7 @@ export function CasePicker({ fields, picked, onPick, onLoad }: Props) {
   }, [value]);
   if (isTokenRefused(error))
     return asksForToken ? (
-      <AdminTokenForm isRefused={token !== ""} />
+      <AdminTokenForm />
     ) : (
       <div>
         <button type="button" class="link" onClick={() => setAsksForToken(true)}>

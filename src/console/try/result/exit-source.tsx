@@ -49,15 +49,10 @@ function LoadedSource({ line, revision, ...wanted }: Props) {
   const { value, error, isPending } = useRequest(
     (signal) => api<ExitSource>(`exit-source?${query}`, undefined, { token, signal }),
     [query, token, revision],
-    0,
   );
   if (value) return <Code file={wanted.file} text={value.text} line={line ?? value.line} />;
   if (isPending) return <Loading />;
-  return isTokenRefused(error) ? (
-    <AdminTokenForm isRefused={token !== ""} />
-  ) : (
-    <Notice tone="bad">{error?.message}</Notice>
-  );
+  return isTokenRefused(error) ? <AdminTokenForm /> : <Notice tone="bad">{error?.message}</Notice>;
 }
 
 /** A button that shows an exit's source below it. Only an admin token gets it. */

@@ -2,9 +2,8 @@ import type { ComponentChildren } from "preact";
 import type { BuildSteps, ExitStep, GrantedName, NameChange } from "../../../analysis/explain/steps.js";
 import { HOOKS, type Hook } from "../../../rights/list/exits/hooks.js";
 import { nameKey } from "../../../rights/list/list.js";
-import { FileLocation } from "../../shell/controls.js";
+import { BuildErrorText } from "../../shell/build-error.js";
 import { useTexts } from "../../shell/texts.js";
-import { ErrorCodeTag } from "./error-code.js";
 import { SourceToggle } from "./exit-source.js";
 import { SourceLine } from "./trial-result.js";
 
@@ -69,7 +68,7 @@ function ExitCall({ step, hook, ownKeys, revision }: { step: ExitStep; hook: Hoo
       ))}
       {error && (
         <div>
-          <ErrorCodeTag code={error.code} /> <FileLocation {...error} /> {error.message}
+          <BuildErrorText error={error} />
         </div>
       )}
       {log !== "" && <div class="soft log">{log}</div>}

@@ -1,8 +1,8 @@
 import type { ComponentChildren } from "preact";
 import type { BuildResult, BuildSuccess, Revocation, Source } from "../../../rights/list/result.js";
-import { FileLocation, Notice } from "../../shell/controls.js";
+import { BuildErrorText } from "../../shell/build-error.js";
+import { Notice } from "../../shell/controls.js";
 import { useTexts } from "../../shell/texts.js";
-import { ErrorCodeTag } from "./error-code.js";
 
 export function Reason({
   lead,
@@ -118,7 +118,7 @@ export function ResultView({ result }: { result: BuildResult }) {
         <Notice tone="bad">
           <strong>{t.fails}</strong>
           <p>
-            <ErrorCodeTag code={result.error.code} /> <FileLocation {...result.error} /> {result.error.message}
+            <BuildErrorText error={result.error} />
           </p>
         </Notice>
       )}
