@@ -1,27 +1,25 @@
 import { render } from "preact";
-import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
-import type { DecisionTableKind, Overview } from "../server/console-api.js";
+import { useEffect, useLayoutEffect, useState } from "preact/hooks";
+import type { DecisionTableKind } from "../server/console-api.js";
 import { AccessView } from "./access/access-view.js";
 import { ChangesView } from "./changes/changes-view.js";
 import { useUnsavedTables } from "./rules/edited-table.js";
 import { type OfferedTable, RulesView } from "./rules/rules-view.js";
 import { useAdminToken, useAuditor } from "./shell/admin-token.js";
-import { ApiError, api, unstoreToken } from "./shell/api.js";
+import { ApiError, unstoreToken } from "./shell/api.js";
 import { Notice } from "./shell/controls.js";
 import { TimeZoneContext } from "./shell/history/clock.js";
 import { HistoryGate } from "./shell/history/history-gate.js";
-import { LANGUAGES, TextsContext, useTexts } from "./shell/texts.js";
-import type { Contact } from "./status/assessment.js";
+import { useOverview } from "./shell/overview.js";
+import { SignIn } from "./shell/sign-in.js";
+import { LANGUAGES, TextsContext } from "./shell/texts.js";
 import { AttentionSign, StatusView } from "./status/status-view.js";
 import { TryView } from "./try/try-view.js";
 
 const TABLES = ["rules", "restrictions"] as const;
 const VIEWS = ["try", ...TABLES, "access", "changes", "status"] as const;
 /** The service refuses an auditor's token for all that the other views need. */
-const AUDITORS_VIEWS = ["access", "changes", "status"] as const;
-const POLL_MS = 1000;
-/** A service that hangs must not go on looking healthy. */
-const TIMEOUT_MS = 15_000;
+const AUDITOR_VIEWS = ["access", "changes", "status"] as const;
 
 type View = (typeof VIEWS)[number];
 
@@ -34,66 +32,9 @@ function useView(views: readonly [View, ...View[]]): View {
   return views.find((view) => address === `#${view}`) ?? views[0];
 }
 
-/**
- * Polls the overview every second, so that a saved exit appears without reloading the page. Polling stops when the
- * service asks for a token, and starts again when `signInAttempts` changes.
- */
-function useOverview(signInAttempts: number): { contact?: Contact; error?: Error } {
-  const [state, setState] = useState<{ contact?: Contact; error?: Error }>({});
-  useEffect(() => {
-    let timer: ReturnType<typeof setTimeout>;
-    const poll = async () => {
-      try {
-        const askedAt = Date.now();
-        const overview = await api<Overview>("overview", undefined, { signal: AbortSignal.timeout(TIMEOUT_MS) });
-        setState({ contact: { overview, askedAt, answeredAt: Date.now() } });
-      } catch (error) {
-        setState((old) => ({ ...old, error: error as Error }));
-        if (error instanceof ApiError && error.status === 401) return;
-      }
-      timer = setTimeout(poll, POLL_MS);
-    };
-    void poll();
-    return () => clearTimeout(timer);
-  }, [signInAttempts]);
-  return state;
-}
-
 function initialLanguage(): keyof typeof LANGUAGES {
   const preferred = localStorage.getItem("language") ?? navigator.language;
   return preferred.startsWith("de") ? "de" : "en";
-}
-
-function SignIn({ isRetry, onToken }: { isRetry: boolean; onToken(): void }) {
-  const t = useTexts();
-  const input = useRef<HTMLInputElement>(null);
-  useEffect(() => input.current?.focus(), []);
-  const submit = (event: Event & { currentTarget: HTMLFormElement }) => {
-    event.preventDefault();
-    sessionStorage.setItem("token", `${new FormData(event.currentTarget).get("token")}`);
-    onToken();
-  };
-  return (
-    <form class="card sign-in" onSubmit={submit}>
-      <h2>{t.tokenNeeded}</h2>
-      <p>{t.whichToken}</p>
-      <div class="bar">
-        <input
-          ref={input}
-          name="token"
-          type="password"
-          required
-          autocomplete="off"
-          aria-label={t.token}
-          placeholder={t.token}
-        />
-        <button type="submit" class="primary">
-          {t.signIn}
-        </button>
-      </div>
-      {isRetry && <Notice tone="bad">{t.tokenWrong}</Notice>}
-    </form>
-  );
 }
 
 function Console() {
@@ -105,13 +46,14 @@ function Console() {
   const [offered, setOffered] = useState<Partial<Record<DecisionTableKind, OfferedTable>>>({});
   const { contact, error } = useOverview(signInAttempts);
   const overview = contact?.overview;
-  const views = overview?.isAuditor ? AUDITORS_VIEWS : VIEWS;
+  const views = overview?.isAuditor ? AUDITOR_VIEWS : VIEWS;
   const view = useView(views);
   const [, becomeAuditor] = useAuditor();
   useLayoutEffect(() => {
     if (overview?.isAuditor) becomeAuditor(sessionStorage.getItem("token") ?? "");
   }, [overview?.isAuditor]);
   const [, setAdminToken] = useAdminToken();
+  // An administrator who has signed in need not type the token again. Like any admin token, it must not stay stored.
   useLayoutEffect(() => {
     const token = overview?.isAdmin && unstoreToken();
     if (token) setAdminToken(token);

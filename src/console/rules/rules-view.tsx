@@ -3,8 +3,8 @@ import type { DecisionTableKind, ParsedRules, RulesPage, SavedRules, Upload } fr
 import { ApiError, api, useRequest } from "../shell/api.js";
 import { FileLocation, Notice } from "../shell/controls.js";
 import { useTexts } from "../shell/texts.js";
-import { SavedNotice } from "./counts/count-notes.js";
 import { useRecordedCounts } from "./counts/recorded-counts.js";
+import { SavedNotice } from "./counts/saved-notice.js";
 import { type Draft, draftOf } from "./draft.js";
 import { TableKindContext, useEditedTable, useUnsavedTables } from "./edited-table.js";
 import { RulesEditor } from "./editor/rules-editor.js";

@@ -2,6 +2,7 @@
 // outage never looks like health.
 
 import type { HistoryCheckState, Overview } from "../../server/console-api.js";
+import type { Contact } from "../shell/overview.js";
 import type { statusTexts } from "./status-texts.js";
 
 /** From the worst to the best. */
@@ -15,13 +16,6 @@ export interface Assessment {
   text: string;
   /** The service's own message, which is always in English. */
   cause?: string | null | undefined;
-}
-
-/** The service's latest answer, and the times of this computer's clock between which it was given. */
-export interface Contact {
-  overview: Overview;
-  askedAt: number;
-  answeredAt: number;
 }
 
 /** What only the holder of a token gets to know. */

@@ -5,16 +5,9 @@ import { AdminTokenForm, isTokenRefused } from "../shell/admin-token.js";
 import { useClock } from "../shell/history/clock.js";
 import { describeFailure } from "../shell/history/feedback.js";
 import { useHistoryCheck } from "../shell/history/history-check.js";
+import type { Contact } from "../shell/overview.js";
 import { useTexts } from "../shell/texts.js";
-import {
-  type Assessment,
-  assess,
-  type Contact,
-  countsOf,
-  type Recorded,
-  type Topic,
-  worstLevel,
-} from "./assessment.js";
+import { type Assessment, assess, countsOf, type Recorded, type Topic, worstLevel } from "./assessment.js";
 import { ExitsCard } from "./exits-card.js";
 import { FailingDocuments, FailureTable } from "./failures.js";
 import { CheckProgress, FindingsCard, ProblemList } from "./findings.js";

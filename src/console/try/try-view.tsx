@@ -1,5 +1,4 @@
 import { useEffect, useId, useState } from "preact/hooks";
-import { nameKey } from "../../rights/list/list.js";
 import type { CaseDocument, Overview, RecordedDocument, Trial, TrialDocument } from "../../server/console-api.js";
 import { api, useRequest } from "../shell/api.js";
 import { Notice } from "../shell/controls.js";
@@ -17,7 +16,7 @@ import {
   withFields,
 } from "./document/edited-document.js";
 import { Comparison, linkedDecision, RecordedDecision, RecordedLoader } from "./recorded.js";
-import { StepsView } from "./result/steps-view.js";
+import { StepsCard } from "./result/steps-view.js";
 import { ResultView } from "./result/trial-result.js";
 import { VerdictView } from "./result/verdict-view.js";
 
@@ -28,25 +27,6 @@ interface Origin {
   isBlank?: boolean;
   testCase?: CaseDocument;
   recorded?: RecordedDocument;
-}
-
-function Steps({ trial: { steps, person, result } }: { trial: Trial }) {
-  const t = useTexts();
-  const [isOpen, setOpen] = useState(false);
-  const ownKeys = typeof person === "object" ? [person.login, ...person.profiles].map(nameKey) : [];
-  const needsExplaining = ownKeys.length > 0 || !result.ok;
-  useEffect(() => setOpen((wasOpen) => wasOpen || needsExplaining), [needsExplaining]);
-  if (!steps) return null;
-  return (
-    <section class="card">
-      <details open={isOpen} onToggle={(event) => setOpen(event.currentTarget.open)}>
-        <summary>
-          <h2>{t.trial.stepByStep}</h2>
-        </summary>
-        {isOpen && <StepsView steps={steps} ownKeys={ownKeys} revision={result.revision} />}
-      </details>
-    </section>
-  );
 }
 
 export function TryView({ overview }: { overview: Overview }) {
@@ -159,7 +139,7 @@ export function TryView({ overview }: { overview: Overview }) {
                 <VerdictView trial={trial} isRecorded={hasRecordedList} typed={user.trim()} onLogin={setUser} />
               )}
             </section>
-            {trial && <Steps trial={trial} />}
+            {trial && <StepsCard trial={trial} />}
           </div>
         </div>
       </div>

@@ -7,7 +7,7 @@ import { Failure } from "../../shell/history/feedback.js";
 import { useHistoryPages, useHistoryQuery } from "../../shell/history/queries.js";
 import { useTexts } from "../../shell/texts.js";
 import { OpenInTry } from "../../try/open-in-try.js";
-import { SourceLine } from "../../try/result/trial-result.js";
+import { SourceLine } from "../../try/result/reasons.js";
 import { linkTo, type Question, queryOf, timeForLinks } from "../question.js";
 import { AnswerCard, Periods } from "./answer-card.js";
 import { isUnknown, Matches, OtherMatches } from "./matches.js";

@@ -19,3 +19,7 @@ export function withColumn({ columns, rows }: RuleGrid, typed: string, nameColum
 export function columnOfProblem({ column }: GridProblem, columns: string[], nameColumns: string[]): number {
   return columns.findIndex((name) => (column === undefined ? nameColumns.includes(name) : name === column));
 }
+
+export function worstSeverity(problems: readonly GridProblem[]): GridProblem["severity"] | undefined {
+  return (problems.find(({ severity }) => severity === "error") ?? problems[0])?.severity;
+}

@@ -7,8 +7,9 @@ import { useTexts } from "../../shell/texts.js";
 import { CellText } from "../cell-text.js";
 import { type Draft, type Edit, savedCell } from "../draft.js";
 import { useEditedTable } from "../edited-table.js";
-import { columnOfProblem } from "./columns.js";
-import { COUNT_COLUMN, type CountsByLine, countOf, nextSort, type Sort } from "./row-order.js";
+import { columnOfProblem, worstSeverity } from "./columns.js";
+import { type CountsByLine, countOf, type Sort } from "./row-order.js";
+import { TableHead } from "./table-head.js";
 
 /** Must match the height of a row in the style sheet. */
 const ROW_PX = 33;
@@ -48,10 +49,6 @@ function columnWidths({ columns, rows }: Draft["grid"], nameColumns: string[]): 
     const headerWidth = name.length + (longest === 0 ? 4 : 1);
     return 3 + Math.min(maxWidth, Math.max(minWidth, headerWidth, longest));
   });
-}
-
-function worstSeverity(problems: readonly GridProblem[]): GridProblem["severity"] | undefined {
-  return (problems.find(({ severity }) => severity === "error") ?? problems[0])?.severity;
 }
 
 /**
@@ -221,9 +218,9 @@ export function RuleTable({
     </td>
   );
 
-  // The table needs one column of names.
-  const isRemovable = (column: number) => columns[column] !== pinnedColumn && rows.every((row) => row[column] === "");
-  const headerProblems = (name: string) => problems.filter(({ row, column }) => row === undefined && column === name);
+  const removeRow = (row: number) =>
+    onChange?.({ grid: { columns, rows: rows.toSpliced(row, 1) }, origins: draft.origins.toSpliced(row, 1) });
+
   return (
     <>
       {scrollsSideways && <p class="soft small figure">{t.editor.moreColumns}</p>}
@@ -236,60 +233,16 @@ export function RuleTable({
           aria-rowcount={shown.length + 1}
           style={{ "--width": `${widths.reduce((sum, width) => sum + width, counts ? 25 : 13) * 0.9}ch` }}
         >
-          <thead>
-            <tr>
-              <th class="number">{t.row}</th>
-              {counts && (
-                <th class="count" aria-sort={sort?.column === COUNT_COLUMN ? sort.direction : undefined}>
-                  <button
-                    type="button"
-                    class="sort"
-                    title={t.counts.columnHint}
-                    onClick={() => onSort(nextSort(sort, COUNT_COLUMN))}
-                  >
-                    {t.counts.column}
-                  </button>
-                </th>
-              )}
-              {columns.map((name, column) => (
-                <th
-                  key={name}
-                  scope="col"
-                  class={[worstSeverity(headerProblems(name)), name === pinnedColumn && "pinned"]
-                    .filter(Boolean)
-                    .join(" ")}
-                  aria-sort={sort?.column === name ? sort.direction : undefined}
-                  style={{
-                    "--share": `${(92 * (widths[column] ?? 0)) / widths.reduce((sum, width) => sum + width)}%`,
-                    "--width": `${widths[column]}ch`,
-                  }}
-                >
-                  <button
-                    type="button"
-                    class="sort"
-                    title={[...headerProblems(name).map(({ message }) => message), t.editor.sortBy(name)].join("\n")}
-                    onClick={() => onSort(nextSort(sort, name))}
-                  >
-                    {name}
-                  </button>
-                  {onChange && isRemovable(column) && (
-                    <RemoveButton
-                      what={name}
-                      onClick={() =>
-                        onChange({
-                          grid: {
-                            columns: columns.toSpliced(column, 1),
-                            rows: rows.map((row) => row.toSpliced(column, 1)),
-                          },
-                        })
-                      }
-                    />
-                  )}
-                </th>
-              ))}
-              {onChange && <td class="end" />}
-            </tr>
-          </thead>
+          <TableHead
+            grid={draft.grid}
+            widths={widths}
+            pinnedColumn={pinnedColumn}
+            hasCounts={counts !== undefined}
+            problems={problems}
+            sort={sort}
+            onSort={onSort}
+            onChange={onChange}
+          />
           <tbody>
             <tr style={{ height: `${first * ROW_PX}px` }} />
             {drawn.map((row, index) => (
@@ -306,15 +259,7 @@ export function RuleTable({
                 {columns.map((name, column) => renderCell(row, column, name))}
                 {onChange && (
                   <td class="end">
-                    <RemoveButton
-                      what={`${t.row} ${numberOf(row)}`}
-                      onClick={() =>
-                        onChange({
-                          grid: { columns, rows: rows.toSpliced(row, 1) },
-                          origins: draft.origins.toSpliced(row, 1),
-                        })
-                      }
-                    />
+                    <RemoveButton what={`${t.row} ${numberOf(row)}`} onClick={() => removeRow(row)} />
                   </td>
                 )}
               </tr>

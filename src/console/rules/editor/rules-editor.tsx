@@ -4,7 +4,7 @@ import { useAdminToken } from "../../shell/admin-token.js";
 import { api, useRequest } from "../../shell/api.js";
 import { AddNameForm, withFocusKept } from "../../shell/controls.js";
 import { useTexts } from "../../shell/texts.js";
-import { CountSummary } from "../counts/count-notes.js";
+import { CountSummary } from "../counts/count-summary.js";
 import type { RecordedCounts } from "../counts/recorded-counts.js";
 import { applyEdit, type Edit, lineOf } from "../draft.js";
 import { useEditedTable } from "../edited-table.js";

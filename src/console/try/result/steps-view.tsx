@@ -1,11 +1,13 @@
 import type { ComponentChildren } from "preact";
+import { useEffect, useState } from "preact/hooks";
 import type { BuildSteps, ExitStep, GrantedName, NameChange } from "../../../analysis/explain/steps.js";
 import { HOOKS, type Hook } from "../../../rights/list/exits/hooks.js";
 import { nameKey } from "../../../rights/list/list.js";
+import type { Trial } from "../../../server/console-api.js";
 import { BuildErrorText } from "../../shell/build-error.js";
 import { useTexts } from "../../shell/texts.js";
 import { SourceToggle } from "./exit-source.js";
-import { SourceLine } from "./trial-result.js";
+import { SourceLine } from "./reasons.js";
 
 interface Context {
   /** The keys of the login and the profiles that were asked about. Their lines stand out. */
@@ -77,7 +79,7 @@ function ExitCall({ step, hook, ownKeys, revision }: { step: ExitStep; hook: Hoo
 }
 
 /** The steps of a build, as `gacl explain` prints them. */
-export function StepsView({ steps, ...context }: { steps: BuildSteps } & Context) {
+function StepList({ steps, ...context }: { steps: BuildSteps } & Context) {
   const t = useTexts().trial;
   const { workflow, hasInitialRights, granted, hooks, restrictions } = steps;
   const { ownKeys } = context;
@@ -120,5 +122,25 @@ export function StepsView({ steps, ...context }: { steps: BuildSteps } & Context
         />
       )}
     </ol>
+  );
+}
+
+/** Opens by itself when the build fails or a user is asked about. */
+export function StepsCard({ trial: { steps, person, result } }: { trial: Trial }) {
+  const t = useTexts();
+  const [isOpen, setOpen] = useState(false);
+  const ownKeys = typeof person === "object" ? [person.login, ...person.profiles].map(nameKey) : [];
+  const needsExplaining = ownKeys.length > 0 || !result.ok;
+  useEffect(() => setOpen((wasOpen) => wasOpen || needsExplaining), [needsExplaining]);
+  if (!steps) return null;
+  return (
+    <section class="card">
+      <details open={isOpen} onToggle={(event) => setOpen(event.currentTarget.open)}>
+        <summary>
+          <h2>{t.trial.stepByStep}</h2>
+        </summary>
+        {isOpen && <StepList steps={steps} ownKeys={ownKeys} revision={result.revision} />}
+      </details>
+    </section>
   );
 }

@@ -7,7 +7,7 @@ import { Notice } from "../../shell/controls.js";
 import { usePeople } from "../../shell/name-input.js";
 import { useTexts } from "../../shell/texts.js";
 import { SourceToggle } from "./exit-source.js";
-import { isByRestriction, Reason, RevocationLine, SourceLine } from "./trial-result.js";
+import { isByRestriction, Reason, RevocationLine, SourceLine } from "./reasons.js";
 
 function ExclusionView({ at, comment, only, never, isNamedAbove }: Exclusion & { isNamedAbove: boolean }) {
   const t = useTexts();
