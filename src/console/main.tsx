@@ -6,7 +6,7 @@ import { ChangesView } from "./changes/changes-view.js";
 import { useUnsavedTables } from "./rules/edited-table.js";
 import { type OfferedTable, RulesView } from "./rules/rules-view.js";
 import { useAdminToken, useAuditor } from "./shell/admin-token.js";
-import { ApiError, unstoreToken } from "./shell/api.js";
+import { ApiError, moveTokenToMemory } from "./shell/api.js";
 import { Notice } from "./shell/controls.js";
 import { TimeZoneContext } from "./shell/history/clock.js";
 import { HistoryGate } from "./shell/history/history-gate.js";
@@ -44,8 +44,8 @@ function Console() {
   const [unsaved]: [Record<string, boolean>, unknown] = useUnsavedTables();
   // The tables of earlier revisions, which the "Changes" view passes to the editors.
   const [offered, setOffered] = useState<Partial<Record<DecisionTableKind, OfferedTable>>>({});
-  const { contact, error } = useOverview(signInAttempts);
-  const overview = contact?.overview;
+  const { lastPoll, error } = useOverview(signInAttempts);
+  const overview = lastPoll?.overview;
   const views = overview?.isAuditor ? AUDITOR_VIEWS : VIEWS;
   const view = useView(views);
   const [, becomeAuditor] = useAuditor();
@@ -55,7 +55,7 @@ function Console() {
   const [, setAdminToken] = useAdminToken();
   // An administrator who has signed in need not type the token again. Like any admin token, it must not stay stored.
   useLayoutEffect(() => {
-    const token = overview?.isAdmin && unstoreToken();
+    const token = overview?.isAdmin && moveTokenToMemory();
     if (token) setAdminToken(token);
   }, [overview]);
   const t = LANGUAGES[language];
@@ -89,7 +89,7 @@ function Console() {
                   ●
                 </span>
               )}
-              {name === "status" && contact && <AttentionSign contact={contact} />}
+              {name === "status" && lastPoll && <AttentionSign lastPoll={lastPoll} />}
             </a>
           ))}
         </nav>
@@ -147,9 +147,9 @@ function Console() {
                 )}
               </HistoryGate>
             )}
-            {view === "status" && contact && (
+            {view === "status" && lastPoll && (
               <TimeZoneContext.Provider value={overview.timeZone}>
-                <StatusView contact={contact} isOffline={error !== undefined} />
+                <StatusView lastPoll={lastPoll} isOffline={error !== undefined} />
               </TimeZoneContext.Provider>
             )}
           </>

@@ -7,7 +7,7 @@ import { documentsOfCases } from "../cases/case-documents.js";
 import type { Observer } from "./finding.js";
 
 /** The history empties a field that contains a masked name, so there a name may only seem to be missing. */
-export function watchMask({ settings }: Snapshot, isFromHistory: boolean): Observer {
+export function maskObserver({ settings }: Snapshot, isFromHistory: boolean): Observer {
   const names = new MaskNames(settings);
   return {
     add: ({ document, record }) => document && names.add(document, record.value),

@@ -98,12 +98,12 @@ export class ImpactCounter {
     const before = builtList(baseline) ?? recorded?.list ?? storedList(trace);
     const after = builtList(trace) ?? before;
     addTo(this.#groups, `${before.join("\n")}\r${after.join("\n")}`, thisDocument, { before, after });
-    if (this.#groups.size >= MAX_GROUPS) yield* this.#passOnGroups();
+    if (this.#groups.size >= MAX_GROUPS) yield* this.#flushGroups();
   }
 
   *report(): Steps<ImpactReport> {
     const changes = this.#changes;
-    yield* this.#passOnGroups();
+    yield* this.#flushGroups();
     yield* changes.countPeople();
     return {
       documents: this.#documents,
@@ -121,7 +121,7 @@ export class ImpactCounter {
     };
   }
 
-  *#passOnGroups(): Steps {
+  *#flushGroups(): Steps {
     yield* this.#changes.add(this.#groups.values());
     this.#groups.clear();
   }

@@ -57,7 +57,7 @@ function effectiveEntries(list: readonly string[], { names, settings }: Side): M
   return entries;
 }
 
-function readsListsAlike({ settings: old }: Side, { settings: next }: Side): boolean {
+function hasSameListSettings({ settings: old }: Side, { settings: next }: Side): boolean {
   return old.denyPrefix === next.denyPrefix && old.protected.join("\n") === next.protected.join("\n");
 }
 
@@ -92,7 +92,7 @@ export class ListChanges {
     const { old, next } = this;
     const { count, ids, before, after, changed, changedKeys } = this.#indexed;
     const [lost, gained, differing] = [new DenseSet(count), new DenseSet(count), new DenseSet(count)];
-    const isReadAlike = readsListsAlike(old, next);
+    const areSettingsSame = hasSameListSettings(old, next);
     const isNamedInChange = ({ login, profiles }: User) =>
       [login, ...profiles].some((name) => changedKeys.has(nameKey(name)));
     const tally = (tallies: Map<string, PersonTally>, login: string, own: OwnEntries, open: DenseSet) => {
@@ -113,7 +113,7 @@ export class ListChanges {
       const oldUser = old === next ? newUser : old.names.directory.user(key);
       const user = newUser ?? oldUser;
       if (!user) return;
-      if (isReadAlike && oldUser && newUser && hasSameRights(oldUser, newUser) && !isNamedInChange(user)) return;
+      if (areSettingsSame && oldUser && newUser && hasSameRights(oldUser, newUser) && !isNamedInChange(user)) return;
       const [oldEntries, newEntries] = [before.entriesOf(oldUser), after.entriesOf(newUser)];
       findOpenDocuments(oldEntries, lost);
       findOpenDocuments(newEntries, gained);
@@ -168,16 +168,16 @@ export class ListChanges {
    */
   *#possibleLogins(): Generator<string> {
     const { before, after, changedKeys } = this.#indexed;
-    if (this.old === this.next) yield* loginsBehind(changedKeys, this.next);
+    if (this.old === this.next) yield* loginsNamedBy(changedKeys, this.next);
     else {
-      yield* loginsBehind(before.grantedKeys(), this.old);
-      yield* loginsBehind(after.grantedKeys(), this.next);
+      yield* loginsNamedBy(before.grantedKeys(), this.old);
+      yield* loginsNamedBy(after.grantedKeys(), this.next);
     }
   }
 }
 
 /** A name can be a login, a profile, or both. */
-function* loginsBehind(keys: Iterable<string>, { names }: Side): Generator<string> {
+function* loginsNamedBy(keys: Iterable<string>, { names }: Side): Generator<string> {
   for (const key of keys) {
     yield key;
     yield* names.directory.members(key);

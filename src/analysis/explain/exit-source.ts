@@ -19,7 +19,7 @@ export function exitSources({ exits }: Snapshot): Map<string, string> {
 }
 
 /** A reason is often put together from texts and values. Counts how much of it a line has in its texts. */
-function overlapOf(code: string, reason: string): number {
+function quotedLengthOf(code: string, reason: string): number {
   const pieces = code.split(/["'`]|\$\{|\}/).filter((piece) => piece.length > 3 && reason.includes(piece));
   return pieces.join("").length;
 }
@@ -40,13 +40,13 @@ export function lineOfStep(text: string, { hook, verb, name, reason }: StepClues
   const quoting = (among: typeof lines, literal: string | undefined) =>
     among.filter(({ code }) => literal && [...`"'\``].some((mark) => code.includes(mark + literal + mark)));
   const callsIn = (among: typeof lines) => among.filter(({ code }) => verb && code.includes(`.${verb}(`));
-  const calls = callsIn(lines).map((call) => ({ ...call, overlap: overlapOf(call.code, reason ?? "") }));
-  const maxOverlap = calls.reduce((max, { overlap }) => Math.max(max, overlap), 1);
+  const calls = callsIn(lines).map((call) => ({ ...call, quoted: quotedLengthOf(call.code, reason ?? "") }));
+  const maxQuoted = calls.reduce((max, { quoted }) => Math.max(max, quoted), 1);
   const candidates = [
     quoting(lines, reason),
     quoting(callsIn(inHook), name),
     quoting(callsIn(lines), name),
-    calls.filter(({ overlap }) => overlap === maxOverlap),
+    calls.filter(({ quoted }) => quoted === maxQuoted),
     callsIn(inHook),
     quoting(inHook, name),
   ];

@@ -74,7 +74,7 @@ function OpenRules({
   }, [isDirty]);
 
   // A save mends the table's own file, since a table with errors cannot be saved.
-  const waitsFor = brokenFiles.find((file) => file !== page.file);
+  const brokenFile = brokenFiles.find((file) => file !== page.file);
   const describeLoaded = ({ name, base64 }: OfferedTable) => {
     if (!isDirty) return texts.loadedSame(name);
     return base64 === undefined ? texts.loadedNone(name) : t.editor.loaded(name);
@@ -105,7 +105,7 @@ function OpenRules({
           ))}
         </Notice>
       )}
-      {lastSave && !isDirty && <SavedNotice {...lastSave} counts={counts} waitsFor={waitsFor} />}
+      {lastSave && !isDirty && <SavedNotice {...lastSave} counts={counts} brokenFile={brokenFile} />}
       <RulesEditor
         page={page}
         undoHistory={undoHistory}
@@ -118,7 +118,7 @@ function OpenRules({
         <SaveDialog
           page={page}
           draft={draft}
-          waitsFor={waitsFor}
+          brokenFile={brokenFile}
           reason={reason}
           onReason={setReason}
           onMerged={(grid) => undoHistory.push(draftOf(page, grid))}

@@ -39,7 +39,7 @@ export function useAuditor(): [boolean, (token: string) => void] {
 }
 
 /** Whether the console was opened with an auditor's token. The service then refuses trials and the editors' tables. */
-export function useIsHistoryOnly(): boolean {
+export function useIsSignedInAsAuditor(): boolean {
   const [token] = useAdminToken();
   const [isAuditor] = useAuditor();
   return isAuditor && token === sessionStorage.getItem("token");

@@ -13,13 +13,13 @@ export class ApiError extends Error {
   }
 }
 
-let unstoredToken: string | undefined;
+let tokenInMemory: string | undefined;
 
 /** Moves the token of the sign-in from the browser's storage into memory. Returns it, if it was still stored. */
-export function unstoreToken(): string | null {
+export function moveTokenToMemory(): string | null {
   const token = sessionStorage.getItem("token");
   sessionStorage.removeItem("token");
-  unstoredToken = token ?? unstoredToken;
+  tokenInMemory = token ?? tokenInMemory;
   return token;
 }
 
@@ -32,7 +32,7 @@ export async function fetchRoute(
   body?: unknown,
   options: { method?: string; token?: string; signal?: AbortSignal } = {},
 ): Promise<Response> {
-  const token = options.token ?? sessionStorage.getItem("token") ?? unstoredToken;
+  const token = options.token ?? sessionStorage.getItem("token") ?? tokenInMemory;
   const response = await fetch(`console/${path}`, {
     method: options.method ?? (body === undefined ? "GET" : "POST"),
     headers: {

@@ -7,7 +7,7 @@ const POLL_MS = 1000;
 const TIMEOUT_MS = 15_000;
 
 /** The service's latest answer, and the times of this computer's clock between which it was given. */
-export interface Contact {
+export interface OverviewPoll {
   overview: Overview;
   askedAt: number;
   answeredAt: number;
@@ -17,15 +17,15 @@ export interface Contact {
  * Polls the overview every second, so that a saved exit appears without reloading the page. Polling stops when the
  * service asks for a token, and starts again when `signInAttempts` changes.
  */
-export function useOverview(signInAttempts: number): { contact?: Contact; error?: Error } {
-  const [state, setState] = useState<{ contact?: Contact; error?: Error }>({});
+export function useOverview(signInAttempts: number): { lastPoll?: OverviewPoll; error?: Error } {
+  const [state, setState] = useState<{ lastPoll?: OverviewPoll; error?: Error }>({});
   useEffect(() => {
     let timer: ReturnType<typeof setTimeout>;
     const poll = async () => {
       try {
         const askedAt = Date.now();
         const overview = await api<Overview>("overview", undefined, { signal: AbortSignal.timeout(TIMEOUT_MS) });
-        setState({ contact: { overview, askedAt, answeredAt: Date.now() } });
+        setState({ lastPoll: { overview, askedAt, answeredAt: Date.now() } });
       } catch (error) {
         setState((old) => ({ ...old, error: error as Error }));
         if (error instanceof ApiError && error.status === 401) return;

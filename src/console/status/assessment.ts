@@ -2,14 +2,14 @@
 // outage never looks like health.
 
 import type { HistoryCheckState, Overview } from "../../server/console-api.js";
-import type { Contact } from "../shell/overview.js";
+import type { OverviewPoll } from "../shell/overview.js";
 import type { statusTexts } from "./status-texts.js";
 
 /** From the worst to the best. */
 const LEVELS = ["bad", "note", "unchecked", "good"] as const;
 export type Level = (typeof LEVELS)[number];
-export type Topic = keyof Words["topics"];
-type Words = typeof statusTexts.en;
+export type Topic = keyof StatusTexts["topics"];
+type StatusTexts = typeof statusTexts.en;
 
 export interface Assessment {
   level: Level;
@@ -19,7 +19,7 @@ export interface Assessment {
 }
 
 /** What only the holder of a token gets to know. */
-export interface Recorded {
+export interface HistoryFacts {
   check?: HistoryCheckState | undefined;
   /** The failing documents that have been listed so far, and whether these are all. */
   listed?: { count: number; isAll: boolean } | undefined;
@@ -31,13 +31,17 @@ export interface Recorded {
 const CLOCK_TOLERANCE_MS = 5 * 60_000;
 const DAY_MS = 24 * 3_600_000;
 
-function assessFiles({ lastReloadError, warnings }: Overview, t: Words, time: (iso: string) => string): Assessment {
+function assessFiles(
+  { lastReloadError, warnings }: Overview,
+  t: StatusTexts,
+  time: (iso: string) => string,
+): Assessment {
   if (lastReloadError)
     return { level: "bad", text: `${t.reloadError}${lastReloadError.at && ` (${time(lastReloadError.at)})`}:` };
   return warnings.length > 0 ? { level: "note", text: t.fileWarnings } : { level: "good", text: t.filesLoad };
 }
 
-function assessHistory({ history, historyHealth }: Overview, t: Words): Assessment {
+function assessHistory({ history, historyHealth }: Overview, t: StatusTexts): Assessment {
   if (!history) return { level: "unchecked", text: t.historyOff };
   if (!history.ok) return { level: "bad", text: t.historyDown, cause: history.error };
   if (!historyHealth) return { level: "unchecked", text: t.waitingForHistory };
@@ -49,7 +53,11 @@ export function countsOf({ historyHealth }: Overview) {
   return historyHealth && "failing" in historyHealth ? historyHealth : undefined;
 }
 
-function assessClock({ overview, askedAt, answeredAt }: Contact, t: Words, time: (iso: string) => string): Assessment {
+function assessClock(
+  { overview, askedAt, answeredAt }: OverviewPoll,
+  t: StatusTexts,
+  time: (iso: string) => string,
+): Assessment {
   const { now } = overview.clock;
   const laterTime = countsOf(overview)?.laterTime;
   if (laterTime) return { level: "bad", text: t.historyIsLater(time(now), time(laterTime)) };
@@ -58,13 +66,13 @@ function assessClock({ overview, askedAt, answeredAt }: Contact, t: Words, time:
   return { level: "good", text: t.clockAgrees };
 }
 
-function assessRecentFailures({ recentFailures: [latest], clock }: Overview, t: Words): Assessment {
+function assessRecentFailures({ recentFailures: [latest], clock }: Overview, t: StatusTexts): Assessment {
   return latest && Date.parse(clock.now) - Date.parse(latest.at) < DAY_MS
     ? { level: "note", text: t.failedToday }
     : { level: "unchecked", text: t.needsHistory };
 }
 
-function assessDocuments(overview: Overview, { listed, obstacle }: Recorded, t: Words): Assessment {
+function assessDocuments(overview: Overview, { listed, obstacle }: HistoryFacts, t: StatusTexts): Assessment {
   const counts = countsOf(overview);
   if (!counts) return { level: "unchecked", text: t.waitingForHistory };
   // The store cannot count the failures that the first release recorded. Only the list shows those.
@@ -74,7 +82,7 @@ function assessDocuments(overview: Overview, { listed, obstacle }: Recorded, t: 
   return isAll ? { level: "good", text: t.noneFailing } : { level: "unchecked", text: obstacle ?? t.checking };
 }
 
-function assessCheck({ findingCount }: Overview, { check, obstacle }: Recorded, t: Words): Assessment {
+function assessCheck({ findingCount }: Overview, { check, obstacle }: HistoryFacts, t: StatusTexts): Assessment {
   const count = check ? check.result?.findings.filter(({ severity }) => severity !== "note").length : findingCount;
   if (count) return { level: "note", text: t.findings(count) };
   if (check?.error && !check.progress) return { level: "bad", text: t.checkFailed, cause: check.error };
@@ -85,14 +93,14 @@ function assessCheck({ findingCount }: Overview, { check, obstacle }: Recorded, 
 
 /** `time` formats a moment. */
 export function assess(
-  contact: Contact,
-  recorded: Recorded,
-  t: Words,
+  lastPoll: OverviewPoll,
+  facts: HistoryFacts,
+  t: StatusTexts,
   time: (iso: string) => string,
 ): Record<Topic, Assessment> {
-  const { overview } = contact;
+  const { overview } = lastPoll;
   const history = assessHistory(overview, t);
-  const own = { files: assessFiles(overview, t, time), history, clock: assessClock(contact, t, time) };
+  const own = { files: assessFiles(overview, t, time), history, clock: assessClock(lastPoll, t, time) };
   if (!overview.history)
     return {
       ...own,
@@ -103,7 +111,7 @@ export function assess(
     const unchecked: Assessment = { level: "unchecked", text: t.needsWorkingHistory };
     return { ...own, documents: unchecked, check: unchecked };
   }
-  return { ...own, documents: assessDocuments(overview, recorded, t), check: assessCheck(overview, recorded, t) };
+  return { ...own, documents: assessDocuments(overview, facts, t), check: assessCheck(overview, facts, t) };
 }
 
 export function worstLevel(assessments: Record<Topic, Assessment>): Level {

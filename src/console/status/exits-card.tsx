@@ -9,17 +9,17 @@ type Exit = Overview["exits"][number];
  * Sorts the exits by their first call, and returns the positions of each exit's calls in the whole sequence. An exit
  * can have two positions, because all Before hooks run before any After hook.
  */
-function inRunningOrder(exits: readonly Exit[]): { exit: Exit; places: number[] }[] {
+function inRunningOrder(exits: readonly Exit[]): { exit: Exit; positions: number[] }[] {
   const calls = HOOK_ORDER.flatMap((hook) => exits.filter(({ hooks }) => hooks.includes(hook)));
   return [...new Set([...calls, ...exits])].map((exit) => ({
     exit,
-    places: calls.flatMap((called, index) => (called === exit ? index + 1 : [])),
+    positions: calls.flatMap((called, index) => (called === exit ? index + 1 : [])),
   }));
 }
 
 const hasCalls = ({ exits }: Overview) => exits.some(({ calls }) => calls);
 
-function ExitRow({ exit, places: positions, overview }: { exit: Exit; places: number[]; overview: Overview }) {
+function ExitRow({ exit, positions, overview }: { exit: Exit; positions: number[]; overview: Overview }) {
   const { status: t, locale, trial } = useTexts();
   const { name, hooks, calls = 0, totalMs = 0, maxMs = 0, failures = {}, slow } = exit;
   const bundle = overview.bundles.find((other) => name.startsWith(`${other.name}@${other.version}/`));
@@ -95,8 +95,8 @@ export function ExitsCard({ overview }: { overview: Overview }) {
               </tr>
             </thead>
             <tbody>
-              {inRunningOrder(exits).map(({ exit, places: positions }) => (
-                <ExitRow key={exit.name} exit={exit} places={positions} overview={overview} />
+              {inRunningOrder(exits).map(({ exit, positions }) => (
+                <ExitRow key={exit.name} exit={exit} positions={positions} overview={overview} />
               ))}
             </tbody>
           </table>

@@ -6,7 +6,7 @@ import { useClock } from "../shell/history/clock.js";
 import { PagesFooter } from "../shell/history/feedback.js";
 import { useHistoryPages } from "../shell/history/queries.js";
 import { useTexts } from "../shell/texts.js";
-import type { Recorded } from "./assessment.js";
+import type { HistoryFacts } from "./assessment.js";
 
 /** Of the documents that the first release recorded, a page has only the few that failed. So it is asked for more. */
 const PAGE_SIZES = { first: 10, later: 100, withUnknown: 1000 };
@@ -55,7 +55,7 @@ export function FailingDocuments({
   onListed,
 }: {
   counts: { failing: number; unknown: number };
-  onListed(listed: Recorded["listed"]): void;
+  onListed(listed: HistoryFacts["listed"]): void;
 }) {
   const t = useTexts();
   const [reloads, setReloads] = useState(0);

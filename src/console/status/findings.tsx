@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import type { CheckedHistory } from "../../server/console-api.js";
 import { FileLocation } from "../shell/controls.js";
 import { useClock } from "../shell/history/clock.js";
-import type { FollowedCheck } from "../shell/history/history-check.js";
+import type { PolledCheck } from "../shell/history/history-check.js";
 import { useTexts } from "../shell/texts.js";
 
 type Finding = Omit<CheckedHistory["findings"][number], "severity">;
@@ -36,7 +36,7 @@ export function ProblemList({ problems }: { problems: readonly Finding[] }) {
 }
 
 /** Shows how far the check has come, and when the last one ran. */
-export function CheckProgress({ check: { state, checkAgain } }: { check: FollowedCheck }) {
+export function CheckProgress({ check: { state, checkAgain } }: { check: PolledCheck }) {
   const { status: t, locale } = useTexts();
   const clock = useClock();
   if (!state) return null;

@@ -5,17 +5,17 @@ import { AdminTokenForm, isTokenRefused } from "../shell/admin-token.js";
 import { useClock } from "../shell/history/clock.js";
 import { describeFailure } from "../shell/history/feedback.js";
 import { useHistoryCheck } from "../shell/history/history-check.js";
-import type { Contact } from "../shell/overview.js";
+import type { OverviewPoll } from "../shell/overview.js";
 import { useTexts } from "../shell/texts.js";
-import { type Assessment, assess, countsOf, type Recorded, type Topic, worstLevel } from "./assessment.js";
+import { type Assessment, assess, countsOf, type HistoryFacts, type Topic, worstLevel } from "./assessment.js";
 import { ExitsCard } from "./exits-card.js";
 import { FailingDocuments, FailureTable } from "./failures.js";
 import { CheckProgress, FindingsCard, ProblemList } from "./findings.js";
 
 /** The mark in the menu. It needs no token, and starts no check. */
-export function AttentionSign({ contact }: { contact: Contact }) {
+export function AttentionSign({ lastPoll }: { lastPoll: OverviewPoll }) {
   const t = useTexts().status;
-  const level = worstLevel(assess(contact, {}, t, String));
+  const level = worstLevel(assess(lastPoll, {}, t, String));
   if (level !== "bad" && level !== "note") return null;
   return (
     <span class={`attention-sign ${level}`} role="img" aria-label={t.sign} title={t.sign}>
@@ -77,25 +77,25 @@ function TokenOffer({ hasAsked, onAsk }: { hasAsked: boolean; onAsk(): void }) {
   );
 }
 
-export function StatusView({ contact, isOffline }: { contact: Contact; isOffline: boolean }) {
+export function StatusView({ lastPoll, isOffline }: { lastPoll: OverviewPoll; isOffline: boolean }) {
   const t = useTexts();
   const clock = useClock();
-  const { overview } = contact;
+  const { overview } = lastPoll;
   const hasWorkingHistory = overview.history?.ok === true && !isOffline;
   const check = useHistoryCheck(overview.revision, hasWorkingHistory);
-  const [listed, setListed] = useState<Recorded["listed"]>();
+  const [listed, setListed] = useState<HistoryFacts["listed"]>();
   const [hasAskedForToken, setHasAskedForToken] = useState(false);
   const heading = useRef<HTMLHeadingElement>(null);
-  const isAdmitted = check.state !== undefined;
+  const isTokenAccepted = check.state !== undefined;
   useLayoutEffect(() => {
-    if (!isAdmitted || !hasAskedForToken) return;
+    if (!isTokenAccepted || !hasAskedForToken) return;
     setHasAskedForToken(false);
     heading.current?.focus();
-  }, [isAdmitted]);
+  }, [isTokenAccepted]);
 
   const needsToken = isTokenRefused(check.error);
   const obstacle = needsToken ? t.status.needsToken : check.error && describeFailure(check.error, t);
-  const assessments = assess(contact, { check: check.state, listed, obstacle }, t.status, clock.format);
+  const assessments = assess(lastPoll, { check: check.state, listed, obstacle }, t.status, clock.format);
   const level = isOffline ? "bad" : worstLevel(assessments);
   const details: Partial<Record<Topic, ComponentChildren>> = {
     files: <FileProblems overview={overview} />,
@@ -125,7 +125,7 @@ export function StatusView({ contact, isOffline }: { contact: Contact; isOffline
         )}
         {needsToken && <TokenOffer hasAsked={hasAskedForToken} onAsk={() => setHasAskedForToken(true)} />}
       </section>
-      {isAdmitted && counts && counts.failing + counts.unknown > 0 && (
+      {isTokenAccepted && counts && counts.failing + counts.unknown > 0 && (
         <FailingDocuments counts={counts} onListed={setListed} />
       )}
       {findings.length > 0 && <FindingsCard findings={findings} />}

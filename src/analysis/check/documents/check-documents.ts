@@ -11,7 +11,7 @@ import type { Document } from "../../../rights/values/document.js";
 import type { DocumentRecord } from "../../../sources/documents/document-record.js";
 import { pause } from "../../../support/slices.js";
 import { capped, type Finding } from "../finding.js";
-import { watchMask } from "../misspelt-mask.js";
+import { maskObserver } from "../misspelt-mask.js";
 import { Causes } from "./causes.js";
 import { CellValues } from "./cell-values.js";
 import { ComparedTexts } from "./compared-texts.js";
@@ -71,7 +71,7 @@ export async function checkDocuments(source: DocumentSource): Promise<DocumentCh
     await CellValues.of(snapshot.rules, snapshot, relevant),
     await CellValues.of(snapshot.restrictions, snapshot, relevant),
     new ErasedInitialRights(snapshot),
-    watchMask(snapshot, source.hiddenFields !== undefined),
+    maskObserver(snapshot, source.hiddenFields !== undefined),
     new ComparedTexts(snapshot),
     new IdleParts(snapshot, relevant),
   ];

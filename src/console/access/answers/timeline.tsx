@@ -12,7 +12,7 @@ import { WholeDecision } from "./whole-decision.js";
 
 type Line = DecisionSummary | ReadersChange;
 
-const FIRST_PEOPLE = 8;
+const PEOPLE_SHOWN_AT_FIRST = 8;
 
 const isUnchanged = (line: Line) => "decision" in line && line.ok && line.added.length + line.removed.length === 0;
 const keyOf = (line: Line) => ("decision" in line ? line.decision : line.at);
@@ -83,11 +83,11 @@ function AffectedPeople({ label, people }: { label: string; people: readonly Aff
   return (
     <>
       <p>
-        <strong>{label}</strong> {describe(people.slice(0, FIRST_PEOPLE))}
+        <strong>{label}</strong> {describe(people.slice(0, PEOPLE_SHOWN_AT_FIRST))}
       </p>
-      {people.length > FIRST_PEOPLE && (
-        <LazyDetails summary={t.access.more(people.length - FIRST_PEOPLE)}>
-          {describe(people.slice(FIRST_PEOPLE))}
+      {people.length > PEOPLE_SHOWN_AT_FIRST && (
+        <LazyDetails summary={t.access.more(people.length - PEOPLE_SHOWN_AT_FIRST)}>
+          {describe(people.slice(PEOPLE_SHOWN_AT_FIRST))}
         </LazyDetails>
       )}
     </>

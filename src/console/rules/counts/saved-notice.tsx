@@ -9,18 +9,18 @@ interface Props {
   /** Undefined without a history. */
   counts: RecordedCounts | undefined;
   /** A broken file, which keeps the save from taking effect. */
-  waitsFor: string | undefined;
+  brokenFile: string | undefined;
 }
 
 /** Confirms a save, and says which documents it has not reached yet. */
-export function SavedNotice({ backup, failedBefore, counts, waitsFor }: Props) {
+export function SavedNotice({ backup, failedBefore, counts, brokenFile }: Props) {
   const { saved, editor, counts: t } = useTexts();
-  if (waitsFor)
+  if (brokenFile)
     return (
       <Notice tone="note">
         <p>{saved(backup)}</p>
         <p>
-          <b>{editor.waits(waitsFor)}</b>
+          <b>{editor.waits(brokenFile)}</b>
         </p>
       </Notice>
     );

@@ -16,7 +16,7 @@ import { countBrokenCases, FailingCases } from "./failing-cases.js";
 interface Props {
   draft: Draft;
   /** A broken file, which keeps a save from taking effect. */
-  waitsFor: string | undefined;
+  brokenFile: string | undefined;
   reason: string;
   onReason(reason: string): void;
   /** The draft has been merged with changes that someone else saved. */
@@ -63,7 +63,7 @@ function GainsAndLosses({ review }: { review: RulesReview | undefined }) {
 /** Shows what saving a draft would change, and the button that saves it. */
 export function ReviewStep({
   draft,
-  waitsFor,
+  brokenFile,
   reason,
   onReason,
   isMerged,
@@ -110,7 +110,7 @@ export function ReviewStep({
   return (
     <>
       <div class="body">
-        {waitsFor && <Notice tone="note">{t.editor.willWait(waitsFor)}</Notice>}
+        {brokenFile && <Notice tone="note">{t.editor.willWait(brokenFile)}</Notice>}
         {isMerged && <Notice tone="note">{t.editor.merged}</Notice>}
         {unsaved[otherKind] && <Notice tone="note">{t.tables[otherKind].notInReview}</Notice>}
         {needsToken && <AdminTokenForm />}

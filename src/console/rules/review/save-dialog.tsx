@@ -10,7 +10,7 @@ interface Props {
   page: RulesPage;
   draft: Draft;
   /** A broken file, which keeps a save from taking effect. */
-  waitsFor: string | undefined;
+  brokenFile: string | undefined;
   reason: string;
   onReason(reason: string): void;
   onMerged(grid: RuleGrid): void;
@@ -21,7 +21,7 @@ interface Props {
 }
 
 /** Leads through saving: first a merge, whenever the file has changed, and then the review. */
-export function SaveDialog({ page, draft, waitsFor, reason, onReason, onMerged, onStale, onSaved, onClose }: Props) {
+export function SaveDialog({ page, draft, brokenFile, reason, onReason, onMerged, onStale, onSaved, onClose }: Props) {
   const t = useTexts();
   const id = useId();
   const dialog = useRef<HTMLDialogElement>(null);
@@ -64,7 +64,7 @@ export function SaveDialog({ page, draft, waitsFor, reason, onReason, onMerged, 
       ) : (
         <ReviewStep
           draft={draft}
-          waitsFor={waitsFor}
+          brokenFile={brokenFile}
           reason={reason}
           onReason={onReason}
           isMerged={isMerged}

@@ -5,7 +5,7 @@ import { ApiError, api } from "../api.js";
 
 const POLL_MS = { running: 500, resting: 3000 };
 
-export interface FollowedCheck {
+export interface PolledCheck {
   /** Both are undefined until the service has answered for this revision and token. */
   state?: HistoryCheckState;
   error?: Error;
@@ -13,10 +13,10 @@ export interface FollowedCheck {
 }
 
 /** Follows the service's check of all recorded documents. Asking for it starts one, if it is due. */
-export function useHistoryCheck(revision: string, isWanted: boolean): FollowedCheck {
+export function useHistoryCheck(revision: string, isWanted: boolean): PolledCheck {
   const [token] = useAdminToken();
   const subject = JSON.stringify([revision, token, isWanted]);
-  const [answer, setAnswer] = useState<Omit<FollowedCheck, "checkAgain"> & { subject: string }>();
+  const [answer, setAnswer] = useState<Omit<PolledCheck, "checkAgain"> & { subject: string }>();
   const [repeats, setRepeats] = useState(0);
   useEffect(() => {
     if (!isWanted) return;

@@ -14,7 +14,7 @@ interface Props {
 }
 
 /** The case that lacks the fewest fields gives the fewest warnings. One that cannot get its list here comes last. */
-function bestStart(cases: readonly CaseDocument[], fields: readonly string[]): CaseDocument | undefined {
+function bestFirstCase(cases: readonly CaseDocument[], fields: readonly string[]): CaseDocument | undefined {
   const scoreOf = ({ hasStandIns, expectsError, document }: CaseDocument) =>
     hasStandIns || expectsError ? -1 : fields.filter((name) => Object.hasOwn(document.fields, name)).length;
   return cases.toSorted((a, b) => scoreOf(b) - scoreOf(a))[0];
@@ -28,7 +28,7 @@ export function CasePicker({ fields, picked, onPick, onLoad }: Props) {
   const { value, error } = useRequest((signal) => api<CaseDocuments>("cases", undefined, { token, signal }), [token]);
   const cases = value?.cases ?? [];
   useEffect(() => {
-    const first = bestStart(cases, fields);
+    const first = bestFirstCase(cases, fields);
     if (first) onLoad(first);
     // The form for the token had the focus, and is gone.
     if (asksForToken) document.getElementById(id)?.focus();
