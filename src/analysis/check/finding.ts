@@ -28,12 +28,7 @@ export const MAX_FINDINGS = 200;
 
 /** Sorts findings by their place, and replaces those beyond `MAX_FINDINGS` by their count. */
 export function capped(findings: readonly Finding[]): Finding[] {
-  const groups = new Map<string, Finding[]>();
-  for (const finding of findings) {
-    const key = `${finding.severity} ${finding.file}`;
-    if (!groups.has(key)) groups.set(key, []);
-    groups.get(key)?.push(finding);
-  }
+  const groups = Map.groupBy(findings, ({ severity, file }) => `${severity} ${file}`);
   return [...groups.values()].flatMap((group) => {
     const shown = group.slice(0, MAX_FINDINGS).sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
     const { severity, file } = group[0] as Finding;

@@ -6,7 +6,7 @@ import type { Problem } from "../../support/problems.js";
 import { documentsOfCases } from "../cases/case-documents.js";
 import type { Observer } from "./finding.js";
 
-/** The history empties a field that contains a masked name, so there a name may only seem to be missing. */
+/** The history empties a field that contains a masked name, so for its documents only likely typos are reported. */
 export function maskObserver({ settings }: Snapshot, isFromHistory: boolean): Observer {
   const names = new MaskNames(settings);
   return {

@@ -10,7 +10,7 @@ function bitsFrom(position: number): number {
 
 /** A set that stores only its words with documents, so that a name on three lists takes almost no memory. */
 export class SparseSet {
-  /** The index of a word and its bits, in turns. The indexes ascend. */
+  /** A flat list of pairs: the index of a word, and then its bits. The indexes ascend. */
   readonly pairs: number[] = [];
 
   /** Adds `count` documents from `first` on. They must come after all that are in the set. */
@@ -26,12 +26,14 @@ export class SparseSet {
   }
 }
 
+/** Counts the set bits by adding up neighbours: in groups of two bits, then four, then eight. */
 function countBits(word: number): number {
   const pairs = word - ((word >>> 1) & 0x55555555);
   const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
   return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
+/** `word & -word` keeps only the lowest set bit. */
 function firstDocumentIn(index: number, word: number): number {
   return index * WORD_BITS + (WORD_BITS - 1 - Math.clz32(word & -word));
 }

@@ -1,4 +1,4 @@
-// The lists on one side of a comparison, turned inside out: for each entry, the documents that have it.
+// An inverted index of the lists on one side of a comparison: for each entry, the documents that have it.
 //
 // `accessChecker` tells whether one list lets a person in. This index applies the same rule to all lists at once, and a
 // property test holds the two equal.

@@ -1,6 +1,6 @@
 import type { ImpactReport } from "./impact.js";
 
-export interface Gate {
+interface Gate {
   /** The changes of access that are not allowed. */
   failOn: readonly ("gain" | "loss")[];
   /** Whether the documents came from the history. */

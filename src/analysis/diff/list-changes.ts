@@ -36,7 +36,7 @@ export interface Group extends Tally {
 /** The documents for which the people have not been visited yet. */
 interface Indexed {
   count: number;
-  /** The ids by number. Of each group, only the sample is known, and no later document can be among anyone's first. */
+  /** The ids by number, only for each group's sample. That is enough, because a report shows only the first few ids. */
   ids: Map<number, string>;
   before: EntryIndex;
   after: EntryIndex;
@@ -113,8 +113,10 @@ export class ListChanges {
       const oldUser = old === next ? newUser : old.names.directory.user(key);
       const user = newUser ?? oldUser;
       if (!user) return;
-      if (areSettingsSame && oldUser && newUser && hasSameRights(oldUser, newUser) && !isNamedInChange(user)) return;
+      const isSameUser = oldUser && newUser && hasSameRights(oldUser, newUser);
+      if (areSettingsSame && isSameUser && !isNamedInChange(user)) return;
       const [oldEntries, newEntries] = [before.entriesOf(oldUser), after.entriesOf(newUser)];
+      // The two sets first hold all that the person can open. Taking out what they share leaves the losses and gains.
       findOpenDocuments(oldEntries, lost);
       findOpenDocuments(newEntries, gained);
       DenseSet.keepDifferences(lost, gained, differing);

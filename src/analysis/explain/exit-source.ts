@@ -18,7 +18,7 @@ export function exitSources({ exits }: Snapshot): Map<string, string> {
   );
 }
 
-/** A reason is often put together from texts and values. Counts how much of it a line has in its texts. */
+/** A reason is often put together from texts and values. Counts the characters of it that a line's strings contain. */
 function quotedLengthOf(code: string, reason: string): number {
   const pieces = code.split(/["'`]|\$\{|\}/).filter((piece) => piece.length > 3 && reason.includes(piece));
   return pieces.join("").length;
@@ -35,13 +35,15 @@ export function lineOfStep(text: string, { hook, verb, name, reason }: StepClues
     .filter(({ code }) => !/^\s*(?:\/\/|\/\*|\*)/.test(code));
   const hookStarts = lines.filter(({ code }) => Object.values(HOOKS).some(({ method }) => code.includes(method)));
   const start = hookStarts.find(({ code }) => !hook || code.includes(HOOKS[hook].method))?.line ?? 1;
-  const end = (hook && hookStarts.find(({ line }) => line > start)?.line) || Number.POSITIVE_INFINITY;
+  const nextHook = hook && hookStarts.find(({ line }) => line > start);
+  const end = nextHook?.line ?? Number.POSITIVE_INFINITY;
   const inHook = lines.filter(({ line }) => line >= start && line < end);
   const quoting = (among: typeof lines, literal: string | undefined) =>
     among.filter(({ code }) => literal && [...`"'\``].some((mark) => code.includes(mark + literal + mark)));
   const callsIn = (among: typeof lines) => among.filter(({ code }) => verb && code.includes(`.${verb}(`));
   const calls = callsIn(lines).map((call) => ({ ...call, quoted: quotedLengthOf(call.code, reason ?? "") }));
   const maxQuoted = calls.reduce((max, { quoted }) => Math.max(max, quoted), 1);
+  // From the strongest clue to the weakest. The first that fits exactly one line decides.
   const candidates = [
     quoting(lines, reason),
     quoting(callsIn(inHook), name),

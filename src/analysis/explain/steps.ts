@@ -27,7 +27,7 @@ export interface ExitStep {
   error?: BuildError | undefined;
 }
 
-export interface HookStep {
+interface HookStep {
   hook: Hook;
   /** Whether any exit has this hook. */
   isUsed: boolean;

@@ -134,6 +134,7 @@ export function ChangesView({ revision, tables, onRestore }: Props) {
   const pages = useHistoryPages<RevisionChange>("changes", { newestFirst: "true", limit: `${PAGE_SIZE}` }, [loads]);
   const { items = [], next } = pages.value ?? {};
   const hasNewerChange = useHasNewerChange(items[0], revision);
+  const newestRevision = items.find(({ erased }) => !erased);
   const refresh = () => setLoads(loads + 1);
   // Refreshing shows only the first page. So it is automatic only while the user has loaded no further pages.
   const hasFurtherPages = items.length > PAGE_SIZE;
@@ -155,7 +156,7 @@ export function ChangesView({ revision, tables, onRestore }: Props) {
         <ChangeCard
           key={change.at + change.revision}
           change={change}
-          isInUse={change === items.find(({ erased }) => !erased) && change.revision === revision}
+          isInUse={change === newestRevision && change.revision === revision}
           isFirst={next === null && index === items.length - 1}
           tables={isAuditor ? [] : tables}
           onRestore={onRestore}

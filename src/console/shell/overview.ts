@@ -6,7 +6,7 @@ const POLL_MS = 1000;
 /** A service that hangs must not go on looking healthy. */
 const TIMEOUT_MS = 15_000;
 
-/** The service's latest answer, and the times of this computer's clock between which it was given. */
+/** The service's latest answer, and when it was asked for and received, by this computer's clock. */
 export interface OverviewPoll {
   overview: Overview;
   askedAt: number;

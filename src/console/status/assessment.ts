@@ -10,6 +10,7 @@ const LEVELS = ["bad", "note", "unchecked", "good"] as const;
 export type Level = (typeof LEVELS)[number];
 export type Topic = keyof StatusTexts["topics"];
 type StatusTexts = typeof statusTexts.en;
+type FormatTime = (moment: string) => string;
 
 export interface Assessment {
   level: Level;
@@ -18,7 +19,7 @@ export interface Assessment {
   cause?: string | null | undefined;
 }
 
-/** What only the holder of a token gets to know. */
+/** What the history's routes have answered. They need the token of an administrator or an auditor. */
 export interface HistoryFacts {
   check?: HistoryCheckState | undefined;
   /** The failing documents that have been listed so far, and whether these are all. */
@@ -31,13 +32,9 @@ export interface HistoryFacts {
 const CLOCK_TOLERANCE_MS = 5 * 60_000;
 const DAY_MS = 24 * 3_600_000;
 
-function assessFiles(
-  { lastReloadError, warnings }: Overview,
-  t: StatusTexts,
-  time: (iso: string) => string,
-): Assessment {
+function assessFiles({ lastReloadError, warnings }: Overview, t: StatusTexts, formatTime: FormatTime): Assessment {
   if (lastReloadError)
-    return { level: "bad", text: `${t.reloadError}${lastReloadError.at && ` (${time(lastReloadError.at)})`}:` };
+    return { level: "bad", text: `${t.reloadError}${lastReloadError.at && ` (${formatTime(lastReloadError.at)})`}:` };
   return warnings.length > 0 ? { level: "note", text: t.fileWarnings } : { level: "good", text: t.filesLoad };
 }
 
@@ -56,13 +53,14 @@ export function countsOf({ historyHealth }: Overview) {
 function assessClock(
   { overview, askedAt, answeredAt }: OverviewPoll,
   t: StatusTexts,
-  time: (iso: string) => string,
+  formatTime: FormatTime,
 ): Assessment {
   const { now } = overview.clock;
   const laterTime = countsOf(overview)?.laterTime;
-  if (laterTime) return { level: "bad", text: t.historyIsLater(time(now), time(laterTime)) };
-  if (Math.max(askedAt - Date.parse(now), Date.parse(now) - answeredAt) > CLOCK_TOLERANCE_MS)
-    return { level: "note", text: t.clockDiffers(time(now), time(new Date(answeredAt).toISOString())) };
+  if (laterTime) return { level: "bad", text: t.historyIsLater(formatTime(now), formatTime(laterTime)) };
+  const difference = Math.max(askedAt - Date.parse(now), Date.parse(now) - answeredAt);
+  if (difference > CLOCK_TOLERANCE_MS)
+    return { level: "note", text: t.clockDiffers(formatTime(now), formatTime(new Date(answeredAt).toISOString())) };
   return { level: "good", text: t.clockAgrees };
 }
 
@@ -91,27 +89,26 @@ function assessCheck({ findingCount }: Overview, { check, obstacle }: HistoryFac
   return { level: "good", text: check.result.documents > 0 ? t.noFindings : t.nothingRecorded };
 }
 
-/** `time` formats a moment. */
 export function assess(
   lastPoll: OverviewPoll,
   facts: HistoryFacts,
   t: StatusTexts,
-  time: (iso: string) => string,
+  formatTime: FormatTime,
 ): Record<Topic, Assessment> {
   const { overview } = lastPoll;
   const history = assessHistory(overview, t);
-  const own = { files: assessFiles(overview, t, time), history, clock: assessClock(lastPoll, t, time) };
+  const common = { files: assessFiles(overview, t, formatTime), history, clock: assessClock(lastPoll, t, formatTime) };
   if (!overview.history)
     return {
-      ...own,
+      ...common,
       documents: assessRecentFailures(overview, t),
       check: { level: "unchecked", text: t.needsHistory },
     };
   if (history.level === "bad") {
     const unchecked: Assessment = { level: "unchecked", text: t.needsWorkingHistory };
-    return { ...own, documents: unchecked, check: unchecked };
+    return { ...common, documents: unchecked, check: unchecked };
   }
-  return { ...own, documents: assessDocuments(overview, facts, t), check: assessCheck(overview, facts, t) };
+  return { ...common, documents: assessDocuments(overview, facts, t), check: assessCheck(overview, facts, t) };
 }
 
 export function worstLevel(assessments: Record<Topic, Assessment>): Level {

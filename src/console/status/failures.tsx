@@ -8,7 +8,10 @@ import { useHistoryPages } from "../shell/history/queries.js";
 import { useTexts } from "../shell/texts.js";
 import type { HistoryFacts } from "./assessment.js";
 
-/** Of the documents that the first release recorded, a page has only the few that failed. So it is asked for more. */
+/**
+ * The store cannot tell which of the first release's decisions failed, so it reads a page of them and returns only the
+ * failures. While there are such `unknown` documents, large pages save many requests.
+ */
 const PAGE_SIZES = { first: 10, later: 100, withUnknown: 1000 };
 
 export function FailureTable({

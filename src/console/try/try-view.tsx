@@ -1,3 +1,5 @@
+// "Try a document": a form with one document, which the service builds anew after every edit. Nothing is saved. The
+// document may come from a test case, an upload, or a link to a recorded decision.
 import { useEffect, useId, useState } from "preact/hooks";
 import type { CaseDocument, Overview, RecordedDocument, Trial, TrialDocument } from "../../server/console-api.js";
 import { api, useRequest } from "../shell/api.js";

@@ -32,7 +32,7 @@ export interface DocumentSource {
   onProgress?(documents: number): void;
   /** Whether the caller reports this failure itself, so that it needs no finding. */
   isKnownFailure?(outcome: Outcome): boolean;
-  /** Lets the caller draw more from the same builds. */
+  /** Is called for each build, so that the caller can collect more without building again. */
   onOutcome?(outcome: Outcome): void;
 }
 
@@ -45,7 +45,7 @@ export interface DocumentCheck {
   stopped?: string;
 }
 
-/** A repeated id is noticed within so many documents. */
+/** A repeated id is noticed only if it comes within this number of documents. */
 const MAX_REMEMBERED_IDS = 10_000;
 
 function documentOf({ record, trace }: Outcome, { checker }: Snapshot): Document | undefined {

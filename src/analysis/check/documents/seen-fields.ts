@@ -1,9 +1,14 @@
 import { fieldKey } from "../../../rights/list/list.js";
-import type { Document, FieldLayout, FieldType, FieldValue } from "../../../rights/values/document.js";
-import { valueAt } from "../../../rights/values/document.js";
+import {
+  type Document,
+  type FieldLayout,
+  type FieldType,
+  type FieldValue,
+  valueAt,
+} from "../../../rights/values/document.js";
 
 const MAX_FIELDS = 5000;
-/** The types are taken from so many documents of each layout. */
+/** The number of documents of each layout from which the types are taken. */
 const MAX_SAMPLES = 50;
 
 function typeOfValue(value: FieldValue): FieldType | undefined {

@@ -4,7 +4,7 @@ import type { Period, TimedPage } from "../../../history/records.js";
 import { useAdminToken } from "../../shell/admin-token.js";
 import { downloadBlob, fetchRoute } from "../../shell/api.js";
 import { Notice } from "../../shell/controls.js";
-import { useClock } from "../../shell/history/clock.js";
+import { type Clock, useClock } from "../../shell/history/clock.js";
 import { Failure, PagesFooter } from "../../shell/history/feedback.js";
 import { type Pages, type QueryState, useHistoryQuery } from "../../shell/history/queries.js";
 import { useTexts } from "../../shell/texts.js";
@@ -81,7 +81,7 @@ function AnswerTime({ answer: { at, period } }: { answer: Answer }) {
   );
 }
 
-/** When one line of an answer had access. */
+/** The periods in which one person or document of an answer had access. */
 export function Periods({ periods }: { periods: readonly Period[] }) {
   const clock = useClock();
   return (
@@ -95,26 +95,30 @@ export function Periods({ periods }: { periods: readonly Period[] }) {
   );
 }
 
+/** Whether the answer's period starts after the one that was asked for, because the history is younger. */
+function startsLater({ when }: Question, answer: Answer | undefined, { wallTime }: Clock): boolean {
+  if (!when.from || !answer?.period) return false;
+  // The asked start may lack its time or its seconds, which then count as zero.
+  const asked = wallTime(when.from);
+  return wallTime(answer.period.from) > asked + "0000-00-00T00:00:00".slice(asked.length);
+}
+
 interface Props {
   title: string;
   question: Question;
   pages: Pages<unknown>;
   children: ComponentChildren;
-  /** What stands below the lines and their "Show more". */
+  /** What is shown below the lines and their "Show more". */
   footer?: ComponentChildren;
 }
 
+/** The frame of every answer: its time, its total, the downloads and the paging. The children are its lines. */
 export function AnswerCard({ title, question, pages, children, footer }: Props) {
   const t = useTexts();
   const clock = useClock();
   const answer: Answer | undefined = pages.value;
   const total = useTotal(question, answer);
   const hasLines = answer !== undefined && answer.items.length > 0;
-  const askedStart = question.when.from && clock.wallTime(question.when.from);
-  const coveredStart = answer?.period && clock.wallTime(answer.period.from);
-  // The asked start may lack its time or its seconds, which then count as zero.
-  const startsLater =
-    askedStart && coveredStart && coveredStart > askedStart + "T00:00:00".slice(askedStart.length - 10);
   return (
     <section class="card answer" aria-label={title}>
       <div class="bar head">
@@ -133,7 +137,7 @@ export function AnswerCard({ title, question, pages, children, footer }: Props) 
       </div>
       {answer && <p class="soft">{t.access.caveat}</p>}
       {answer && Date.parse(answer.at) > Date.now() + CLOCK_SLACK_MS && <Notice tone="note">{t.access.future}</Notice>}
-      {startsLater && <Notice tone="note">{t.access.startsLater}</Notice>}
+      {startsLater(question, answer, clock) && <Notice tone="note">{t.access.startsLater}</Notice>}
       <Failure {...total} />
       {children}
       <PagesFooter pages={pages} total={total.value} />

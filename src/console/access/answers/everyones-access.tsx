@@ -5,7 +5,7 @@ import { useTexts } from "../../shell/texts.js";
 import { linkTo, type Question } from "../question.js";
 import { AnswerCard } from "./answer-card.js";
 
-/** The periodic review. */
+/** The periodic review: how many documents each person could open, and through which name. */
 export function EveryonesAccess({ question }: { question: Question }) {
   const t = useTexts();
   const { at } = question.when;

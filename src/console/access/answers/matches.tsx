@@ -33,7 +33,7 @@ function MatchList({ matches, question }: { matches: readonly Match[]; question:
   );
 }
 
-/** Stands in place of an answer, if the name is only a part of an id or a name, or is misspelt. */
+/** Is shown in place of an answer, if the name is only a part of an id or a name, or is misspelt. */
 export function Matches({ question }: { question: Question }) {
   const t = useTexts();
   const pages = useMatches(question);
@@ -65,7 +65,7 @@ export function Matches({ question }: { question: Question }) {
   );
 }
 
-/** Stands beside an answer, because "mueller" may be one person's login and a part of another's name. */
+/** Is shown beside an answer, because "mueller" may be one person's login and a part of another's name. */
 export function OtherMatches({ question }: { question: Question }) {
   const t = useTexts();
   const pages = useMatches(question);

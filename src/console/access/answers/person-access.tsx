@@ -18,6 +18,8 @@ export function PersonAccess({ question }: { question: Question }) {
   if (isUnknown(pages.error)) return <Matches question={question} />;
   const answer = pages.value;
   const isRecorded = answer?.standing !== "unrecorded";
+  // For a locked or unknown user, the notice already says why there are no documents.
+  const mayHaveAccess = answer?.standing === "active" || answer?.standing === "profile";
   const when = answer ? timeForLinks(question.when, answer.at) : question.when;
   return (
     <div class="with-side">
@@ -35,9 +37,7 @@ export function PersonAccess({ question }: { question: Question }) {
             )}
           </Notice>
         )}
-        {isRecorded && answer?.items.length === 0 && (isListed || ["active", "profile"].includes(answer.standing)) && (
-          <p>{t.access.noDocuments}</p>
-        )}
+        {isRecorded && answer?.items.length === 0 && (isListed || mayHaveAccess) && <p>{t.access.noDocuments}</p>}
         {answer && answer.items.length > 0 && (
           <table class={answer.period ? "stacked" : undefined}>
             <thead>

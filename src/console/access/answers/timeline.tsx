@@ -1,3 +1,5 @@
+// A document's timeline. It merges two queries: the decisions, which come in pages, and the changes of the directory or
+// the settings that altered who could open the document, which come all at once.
 import { useRef } from "preact/hooks";
 import type { AffectedPerson, Decision, DecisionSummary, ReadersChange } from "../../../history/records.js";
 import { BuildErrorText } from "../../shell/build-error.js";

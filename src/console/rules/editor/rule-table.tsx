@@ -79,6 +79,8 @@ export function RuleTable({
   const first = Math.max(0, Math.min(Math.floor(scrollTop / ROW_PX) - ROWS_ABOVE, shown.length - ROWS_DRAWN));
   // The widths are computed only when the columns change, so that they stay the same while the user types.
   const widths = useMemo(() => columnWidths(draft.grid, nameColumns), [columns]);
+  // The line numbers, the remove buttons and the counts need room too.
+  const totalWidth = widths.reduce((sum, width) => sum + width, counts ? 25 : 13);
   const drawn = shown.slice(first, first + ROWS_DRAWN);
 
   // If the target's row is not rendered yet, this scrolls to it, and sets the focus after the next render.
@@ -229,10 +231,7 @@ export function RuleTable({
         ref={frame}
         onScroll={(event) => setScrollTop(event.currentTarget.scrollTop)}
       >
-        <table
-          aria-rowcount={shown.length + 1}
-          style={{ "--width": `${widths.reduce((sum, width) => sum + width, counts ? 25 : 13) * 0.9}ch` }}
-        >
+        <table aria-rowcount={shown.length + 1} style={{ "--width": `${totalWidth * 0.9}ch` }}>
           <TableHead
             grid={draft.grid}
             widths={widths}

@@ -21,6 +21,7 @@ export function useClock(): Clock {
   const timeZone = useContext(TimeZoneContext);
   const { locale } = useTexts();
   return useMemo(() => {
+    const displayLocale = locale === "en" ? "en-GB" : locale;
     const fields = {
       timeZone,
       year: "numeric",
@@ -31,7 +32,7 @@ export function useClock(): Clock {
       hourCycle: "h23",
     } as const;
     const formatter = (more: Intl.DateTimeFormatOptions) => {
-      const readable = new Intl.DateTimeFormat(locale === "en" ? "en-GB" : locale, {
+      const readable = new Intl.DateTimeFormat(displayLocale, {
         ...fields,
         month: locale === "en" ? "short" : "2-digit",
         timeZoneName: "short",
@@ -46,7 +47,7 @@ export function useClock(): Clock {
       const part = Object.fromEntries(numeric.formatToParts(ms).map(({ type, value }) => [type, value]));
       return `${part.year}-${part.month}-${part.day}T${part.hour}:${part.minute}:${part.second}`;
     };
-    const days = new Intl.DateTimeFormat(locale === "en" ? "en-GB" : locale, { timeZone: "UTC", dateStyle: "medium" });
+    const days = new Intl.DateTimeFormat(displayLocale, { timeZone: "UTC", dateStyle: "medium" });
     const formatDay = (day: string) => days.format(new Date(day));
     const [format, formatExactly] = [formatter({}), formatter({ fractionalSecondDigits: 3 })];
     return { timeZone, format, formatExactly, formatDay, wallTime };

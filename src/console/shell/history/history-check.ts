@@ -3,7 +3,7 @@ import type { HistoryCheckState } from "../../../server/console-api.js";
 import { useAdminToken } from "../admin-token.js";
 import { ApiError, api } from "../api.js";
 
-const POLL_MS = { running: 500, resting: 3000 };
+const POLL_MS = { running: 500, idle: 3000 };
 
 export interface PolledCheck {
   /** Both are undefined until the service has answered for this revision and token. */
@@ -12,11 +12,11 @@ export interface PolledCheck {
   checkAgain(): void;
 }
 
-/** Follows the service's check of all recorded documents. Asking for it starts one, if it is due. */
+/** Polls the service's check of all recorded documents. Asking for it starts one, if it is due. */
 export function useHistoryCheck(revision: string, isWanted: boolean): PolledCheck {
   const [token] = useAdminToken();
-  const subject = JSON.stringify([revision, token, isWanted]);
-  const [answer, setAnswer] = useState<Omit<PolledCheck, "checkAgain"> & { subject: string }>();
+  const requestKey = JSON.stringify([revision, token, isWanted]);
+  const [answer, setAnswer] = useState<Omit<PolledCheck, "checkAgain"> & { requestKey: string }>();
   const [repeats, setRepeats] = useState(0);
   useEffect(() => {
     if (!isWanted) return;
@@ -33,16 +33,16 @@ export function useHistoryCheck(revision: string, isWanted: boolean): PolledChec
         (error: Error) => ({ error }),
       );
       if (signal.aborted) return;
-      setAnswer({ ...outcome, subject });
+      setAnswer({ ...outcome, requestKey });
       // A refusal would only be repeated, and each one is logged.
       if (outcome.error instanceof ApiError && outcome.error.status < 500) return;
-      timer = setTimeout(() => poll(false), outcome.state?.progress ? POLL_MS.running : POLL_MS.resting);
+      timer = setTimeout(() => poll(false), outcome.state?.progress ? POLL_MS.running : POLL_MS.idle);
     };
     void poll(repeats > 0);
     return () => {
       controller.abort();
       clearTimeout(timer);
     };
-  }, [subject, repeats]);
-  return { ...(answer?.subject === subject && answer), checkAgain: () => setRepeats(repeats + 1) };
+  }, [requestKey, repeats]);
+  return { ...(answer?.requestKey === requestKey && answer), checkAgain: () => setRepeats(repeats + 1) };
 }

@@ -9,11 +9,14 @@ interface Props {
   fields: readonly string[];
   picked: CaseDocument | undefined;
   onPick(picked: CaseDocument): void;
-  /** Is called when the cases have arrived, with the one that makes the best start. */
+  /** Is called when the cases have arrived, with the one to show first. */
   onLoad(first: CaseDocument): void;
 }
 
-/** The case that lacks the fewest fields gives the fewest warnings. One that cannot get its list here comes last. */
+/**
+ * Picks the case with the most fields, because it gives the fewest warnings. A case that expects an error, or has its
+ * own users, tables or settings, comes last.
+ */
 function bestFirstCase(cases: readonly CaseDocument[], fields: readonly string[]): CaseDocument | undefined {
   const scoreOf = ({ hasStandIns, expectsError, document }: CaseDocument) =>
     hasStandIns || expectsError ? -1 : fields.filter((name) => Object.hasOwn(document.fields, name)).length;

@@ -9,19 +9,15 @@ import { type EditedDocument, type EditedItems, withItems } from "./edited-docum
 import { ItemsEditor, withColumn, withEmptyItem } from "./items-editor.js";
 import { ValueInput } from "./value-input.js";
 
-function Field({
-  name,
-  value,
-  placeholder,
-  onValue,
-  onRemove,
-}: {
+interface FieldProps {
   name: string;
   value: unknown;
   placeholder: string;
   onValue(value: unknown): void;
   onRemove(): void;
-}) {
+}
+
+function Field({ name, value, placeholder, onValue, onRemove }: FieldProps) {
   const id = useId();
   return (
     <div class="field">
@@ -32,23 +28,21 @@ function Field({
   );
 }
 
-export function DocumentForm({
-  document,
-  onChange,
-  overview,
-  masked,
-}: {
+interface Props {
   document: EditedDocument;
   onChange(document: EditedDocument): void;
   overview: Overview;
   /** The fields whose values the history has left out. */
   masked: readonly string[];
-}) {
+}
+
+export function DocumentForm({ document, onChange, overview, masked }: Props) {
   const t = useTexts();
   const id = useId();
   const change = (part: Partial<EditedDocument>) => onChange({ ...document, ...part });
   const setField = (name: string, value: unknown) => change({ fields: { ...document.fields, [name]: value } });
-  const stored = Object.values(overview.rightsFields).map((name) => name.toLowerCase());
+  const isRightsField = (name: string) =>
+    Object.values(overview.rightsFields).some((other) => other.toLowerCase() === name.toLowerCase());
   const { itemsField } = overview;
   const items = itemsField === undefined ? undefined : document.items;
   const isInTable = (name: string) => items !== undefined && fieldKey(name) === fieldKey(itemsField ?? "");
@@ -57,21 +51,21 @@ export function DocumentForm({
     if (items && isItemField(name)) setItems(withColumn(items.rows.length > 0 ? items : withEmptyItem(items), name));
     else if (!isInTable(name) && !Object.hasOwn(document.fields, name)) setField(name, "");
   };
-  const fields = (areStored: boolean) =>
-    Object.entries(document.fields)
-      .filter(([name]) => !isInTable(name) && stored.includes(name.toLowerCase()) === areStored)
-      .map(([name, value]) => (
-        <Field
-          key={name}
-          name={name}
-          placeholder={masked.includes(name) ? t.trial.maskedValue : ""}
-          value={areStored ? `${value}`.replace(/^\r\n|\r\n$/g, "") : value}
-          onValue={(next) => setField(name, next)}
-          onRemove={() =>
-            change({ fields: Object.fromEntries(Object.entries(document.fields).filter(([other]) => other !== name)) })
-          }
-        />
-      ));
+  const removeField = (name: string) =>
+    change({ fields: Object.fromEntries(Object.entries(document.fields).filter(([other]) => other !== name)) });
+  const renderField = (name: string, value: unknown) => (
+    <Field
+      key={name}
+      name={name}
+      placeholder={masked.includes(name) ? t.trial.maskedValue : ""}
+      value={value}
+      onValue={(next) => setField(name, next)}
+      onRemove={() => removeField(name)}
+    />
+  );
+  const shownFields = Object.entries(document.fields).filter(([name]) => !isInTable(name));
+  const ordinaryFields = shownFields.filter(([name]) => !isRightsField(name));
+  const rightsFields = shownFields.filter(([name]) => isRightsField(name));
   return (
     <>
       <div class="pairs">
@@ -100,13 +94,14 @@ export function DocumentForm({
         ))}
       </div>
       <h3>{t.fields}</h3>
-      {fields(false)}
+      {ordinaryFields.map(([name, value]) => renderField(name, value))}
       <AddNameForm label={t.newField} onAdd={addField} />
       {items && <ItemsEditor items={items} onChange={setItems} />}
-      {fields(true).length > 0 && (
+      {rightsFields.length > 0 && (
         <details>
           <summary>{t.storedRights}</summary>
-          {fields(true)}
+          {/* A stored list starts and ends with a line break, which is not shown. */}
+          {rightsFields.map(([name, value]) => renderField(name, `${value}`.replace(/^\r\n|\r\n$/g, "")))}
         </details>
       )}
     </>

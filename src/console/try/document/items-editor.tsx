@@ -5,7 +5,7 @@ import { useTexts } from "../../shell/texts.js";
 import { asNumberIfClear, type EditedItems } from "./edited-document.js";
 import { ValueInput } from "./value-input.js";
 
-/** A rule calls the column `Amount` `Items.Amount`, so either name adds it. */
+/** Adds an empty column. It may be typed as `Amount`, or as `Items.Amount` like in a rule. */
 export function withColumn(items: EditedItems, typed: string): EditedItems {
   const name = isItemField(typed) ? typed.slice(ITEM_PREFIX.length).trim() : typed;
   if (name === "" || items.columns.some((other) => fieldKey(other) === fieldKey(name))) return items;
@@ -20,6 +20,8 @@ export function ItemsEditor({ items, onChange }: { items: EditedItems; onChange(
   const t = useTexts().trial;
   const { columns, rows, numberColumns } = items;
   const setRows = (next: unknown[][]) => onChange({ ...items, rows: next });
+  const setCell = (item: number, column: number, value: unknown) =>
+    setRows(rows.with(item, (rows[item] ?? []).with(column, value)));
   const removeColumn = (column: number) =>
     onChange({ ...items, columns: columns.toSpliced(column, 1), rows: rows.map((row) => row.toSpliced(column, 1)) });
   return (
@@ -52,12 +54,7 @@ export function ItemsEditor({ items, onChange }: { items: EditedItems; onChange(
                         aria-label={t.cell(name, item + 1)}
                         value={row[column]}
                         onValue={(value) =>
-                          setRows(
-                            rows.with(
-                              item,
-                              row.with(column, numberColumns.includes(name) ? asNumberIfClear(value) : value),
-                            ),
-                          )
+                          setCell(item, column, numberColumns.includes(name) ? asNumberIfClear(value) : value)
                         }
                       />
                     </td>

@@ -7,6 +7,7 @@ import { Notice } from "../../shell/controls.js";
 import { Loading } from "../../shell/history/feedback.js";
 import { useTexts } from "../../shell/texts.js";
 
+/** A longer clue is left out of the URL. */
 const MAX_CLUE_CHARS = 300;
 
 interface Props extends StepClues {
@@ -25,9 +26,10 @@ function Code({ file, text, line }: ExitSource & { file: string }) {
     if (frame.current && marked.current)
       frame.current.scrollTop = marked.current.offsetTop - frame.current.clientHeight / 2;
   }, [text, line]);
-  // A file may have very many lines, so they are three texts and not an element each.
   const lines = text.trimEnd().split(/\r?\n/);
-  const numbered = lines.map((code, index) => `${`${index + 1}`.padStart(`${lines.length}`.length)}  ${code}\n`);
+  const digits = String(lines.length).length;
+  const numbered = lines.map((code, index) => `${String(index + 1).padStart(digits)}  ${code}\n`);
+  // A file may be very long, so only the marked line gets an element of its own.
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: The keyboard must be able to scroll it.
     <section ref={frame} class="exit-source" tabIndex={0} aria-label={t.sourceOf(`${file}:${line}`)}>

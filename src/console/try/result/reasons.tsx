@@ -22,15 +22,13 @@ export function isByRestriction({ at }: Revocation): boolean {
   return /:\d+$/.test(at);
 }
 
-export function RevocationLine({
-  revocation,
-  prefix = "",
-  children,
-}: {
+interface RevocationProps {
   revocation: Revocation;
   prefix?: string;
   children?: ComponentChildren;
-}) {
+}
+
+export function RevocationLine({ revocation, prefix = "", children }: RevocationProps) {
   const t = useTexts();
   return (
     <Reason lead={prefix + (isByRestriction(revocation) ? t.restrictedBy : t.revokedBy)} {...revocation}>
@@ -39,24 +37,27 @@ export function RevocationLine({
   );
 }
 
+// The service's reasons are in English. These patterns take the values out of them, for the translated texts.
+/** Matches "item 2" in a rule's reason. A comment may come before it, and places such as `cc.csv:7` after it. */
+const ITEM_NUMBER = /(?<=^|: )item (\d+)(?=(?:, [^,]+:\d+)*$)/;
+const IN_PLACE_OF_PROFILE = /^(?:(.*): )?in place of (.+)$/s;
+const AGENT_OF = /^agent of (.*), who is absent$/;
+
 export function SourceLine({ source }: { source: Source }) {
   const t = useTexts();
   if (source.type === "exit") return <Reason lead={t.exit} {...source} />;
   if (source.type === "document") return <Reason lead={t.fromDocument} {...source} />;
   if (source.type === "protected") return <div>{t.isProtected}</div>;
-  // The service's reasons are in English, so the names are taken out of them for the translated texts.
   if (source.type === "rule") {
-    const reason = source.reason?.replace(/(?<=^|: )item (\d+)(?=(?:, [^,]+:\d+)*$)/, (_, item) =>
-      t.trial.item(Number(item)),
-    );
+    const reason = source.reason?.replace(ITEM_NUMBER, (_, item) => t.trial.item(Number(item)));
     return <Reason lead={t.rule} {...source} {...(reason && { reason })} />;
   }
   if (source.type === "restriction") {
-    const [, comment = "", profile] = /^(?:(.*): )?in place of (.+)$/s.exec(source.reason ?? "") ?? [];
+    const [, comment = "", profile] = IN_PLACE_OF_PROFILE.exec(source.reason ?? "") ?? [];
     if (profile) return <Reason lead={t.inPlaceOf(profile)} at={source.at} reason={comment} />;
     return <Reason lead={t.restriction} {...source} />;
   }
-  const absent = /^agent of (.*), who is absent$/.exec(source.reason ?? "")?.[1];
+  const absent = AGENT_OF.exec(source.reason ?? "")?.[1];
   if (absent) return <div>{t.agentOf(absent)}</div>;
   if (source.at === "owner") return <div>{t.owner}</div>;
   return <div>{source.at === "forwardTo" ? t.forwarded : t.tookPart}</div>;
