@@ -11,8 +11,8 @@ import { Notice } from "./shell/controls.js";
 import { TimeZoneContext } from "./shell/history/clock.js";
 import { HistoryGate } from "./shell/history/history-gate.js";
 import { useOverview } from "./shell/overview.js";
-import { SignIn } from "./shell/sign-in.js";
 import { LANGUAGES, TextsContext } from "./shell/texts.js";
+import { TokenForm } from "./shell/token-form.js";
 import { AttentionSign, StatusView } from "./status/status-view.js";
 import { TryView } from "./try/try-view.js";
 
@@ -72,6 +72,10 @@ function Console() {
     setOffered((old) => ({ ...old, [kind]: table }));
     location.hash = kind;
   };
+  const signIn = (token: string) => {
+    sessionStorage.setItem("token", token);
+    setSignInAttempts(signInAttempts + 1);
+  };
   const needsToken = error instanceof ApiError && error.status === 401;
   return (
     <TextsContext.Provider value={t}>
@@ -108,7 +112,18 @@ function Console() {
         </select>
       </header>
       <main>
-        {needsToken && <SignIn isRetry={signInAttempts > 0} onToken={() => setSignInAttempts(signInAttempts + 1)} />}
+        {needsToken && (
+          <TokenForm
+            class="card sign-in"
+            label={t.token}
+            inputName="token"
+            isRefused={signInAttempts > 0}
+            onToken={signIn}
+          >
+            <h2>{t.tokenNeeded}</h2>
+            <p>{t.whichToken}</p>
+          </TokenForm>
+        )}
         {error && !needsToken && <Notice tone="bad">{t.offline}</Notice>}
         {overview?.lastReloadError && view !== "status" && (
           <Notice tone="bad">

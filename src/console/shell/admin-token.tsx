@@ -1,8 +1,7 @@
-import { useLayoutEffect, useRef } from "preact/hooks";
 import { ApiError } from "./api.js";
-import { Notice } from "./controls.js";
 import { createSharedState } from "./shared-state.js";
 import { useTexts } from "./texts.js";
+import { TokenForm } from "./token-form.js";
 
 // The console knows two tokens. That of the sign-in is in the session storage, and is sent by default. The admin token
 // is kept only in memory, and is sent where a request names it. An auditor's token can take its place.
@@ -53,29 +52,9 @@ export function isTokenRefused(error: unknown): boolean {
 export function AdminTokenForm() {
   const t = useTexts();
   const [token, setToken] = useAdminToken();
-  const input = useRef<HTMLInputElement>(null);
-  useLayoutEffect(() => input.current?.focus(), []);
-  const submit = (event: Event) => {
-    event.preventDefault();
-    setToken(input.current?.value ?? "");
-  };
   return (
-    <form class="stack" onSubmit={submit}>
+    <TokenForm class="stack" label={t.adminToken} isRefused={token !== ""} onToken={setToken}>
       <p>{t.adminTokenNeeded}</p>
-      <div class="bar">
-        <input
-          ref={input}
-          type="password"
-          required
-          autocomplete="off"
-          aria-label={t.adminToken}
-          placeholder={t.adminToken}
-        />
-        <button type="submit" class="primary">
-          {t.signIn}
-        </button>
-      </div>
-      {token !== "" && <Notice tone="bad">{t.tokenWrong}</Notice>}
-    </form>
+    </TokenForm>
   );
 }

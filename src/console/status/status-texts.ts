@@ -55,13 +55,16 @@ const en = {
   checked: (documents: number, time: string, seconds: string) =>
     `${counted("en", "1 document", "# documents")(documents)}, checked on ${time} in ${seconds} s.`,
   checkAgain: "Check again",
-  outdated: (n: number) =>
-    `${counted("en", "1 document keeps its old list until it is", "# documents keep their old lists until they are")(n)} rebuilt.`,
+  outdated: counted(
+    "en",
+    "1 document keeps its old list until it is rebuilt.",
+    "# documents keep their old lists until they are rebuilt.",
+  ),
   findingsTitle: "Findings",
   showAll: (n: number) => `Show all ${n.toLocaleString("en")}`,
   showFewer: "Show fewer",
   sameAs: "The same as",
-  notes: (n: number) => `${counted("en", "1 note", "# notes")(n)} on what is often right as it is`,
+  notes: counted("en", "1 note on what is often right as it is", "# notes on what is often right as it is"),
 
   notCalled: "The service has called no exit since its start. Calls and timings appear with the first decision.",
   order: "The hooks run in this order",
@@ -142,13 +145,20 @@ const de: typeof en = {
   checked: (documents, time, seconds) =>
     `${counted("de", "1 Dokument", "# Dokumente")(documents)}, geprüft am ${time} in ${seconds} s.`,
   checkAgain: "Erneut prüfen",
-  outdated: (n) =>
-    `${counted("de", "1 Dokument behält seine alte Liste", "# Dokumente behalten ihre alten Listen")(n)} bis zur nächsten Berechnung.`,
+  outdated: counted(
+    "de",
+    "1 Dokument behält seine alte Liste bis zur nächsten Berechnung.",
+    "# Dokumente behalten ihre alten Listen bis zur nächsten Berechnung.",
+  ),
   findingsTitle: "Befunde",
   showAll: (n) => `Alle ${n.toLocaleString("de")} anzeigen`,
   showFewer: "Weniger anzeigen",
   sameAs: "Wie bei",
-  notes: (n) => `${counted("de", "1 Hinweis", "# Hinweise")(n)} auf Stellen, die oft so gewollt sind`,
+  notes: counted(
+    "de",
+    "1 Hinweis auf Stellen, die oft so gewollt sind",
+    "# Hinweise auf Stellen, die oft so gewollt sind",
+  ),
 
   notCalled:
     "Der Dienst hat seit seinem Start keinen Exit aufgerufen. Aufrufe und Zeiten erscheinen mit der ersten Entscheidung.",
