@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { matcherFor, toSearchable } from "../../src/history/query/matching.js";
-import { loginOfRow, parseUserFacts } from "../../src/history/record/people.js";
+import { loginOfRow, parseUserFacts } from "../../src/history/record/directory-rows.js";
 import { bill, historyIn, inEachStore, KELLER, moment } from "../support/history.js";
 import { bearer } from "../support/service.js";
 

@@ -14,7 +14,8 @@ import { type FileRef, refuseFile } from "../../support/files/files.js";
 import { refuse } from "../../support/problems.js";
 import { mapInSlices } from "../../support/slices.js";
 import type { RevisionFile } from "../records.js";
-import { formatDirectoryRows, formatPeople } from "./people.js";
+import { formatDirectoryRows } from "./directory-rows.js";
+import { formatPeople } from "./people.js";
 
 /** The roles of the real files, as opposed to the derived `people` and `rows`. */
 export const WORKSPACE_ROLES = ["config", "directory", "rules", "restrictions", "table", "exit"] as const;

@@ -9,18 +9,11 @@ import { directoryEntry, fullNames } from "./lookup/directory-entry.js";
 import { readersChanges } from "./lookup/readers-changes.js";
 import { searchDocuments, searchNames } from "./lookup/search.js";
 import { erase, pruneDocuments, pruneRevisions, scrub } from "./removal.js";
+import { noteAuthor } from "./revisions/authors.js";
+import { changes, diffFromLatest, keepDiff } from "./revisions/changes.js";
 import { addChange, checkIn, checkOut } from "./revisions/in-force.js";
-import { keepDiff } from "./revisions/known-diff.js";
 import { restoreMissingChanges } from "./revisions/missing-changes.js";
-import {
-  addPackedRevision,
-  addRevision,
-  changes,
-  diffFromLatest,
-  filesOf,
-  noteAuthor,
-  packRevision,
-} from "./revisions/revisions.js";
+import { addPackedRevision, addRevision, filesOf, packRevision } from "./revisions/revisions.js";
 import { present, trustedTime } from "./time/clock.js";
 import { repair } from "./time/repair.js";
 

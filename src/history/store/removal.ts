@@ -3,7 +3,8 @@ import { getMeta, OPEN_END, setMeta } from "./database/schema.js";
 import { findDocument, requireDocument } from "./decisions.js";
 import { indexLists } from "./grants.js";
 import { keysOn } from "./keys.js";
-import { addErasure, type FileEntry } from "./revisions/revisions.js";
+import { addErasure } from "./revisions/changes.js";
+import type { FileEntry } from "./revisions/revisions.js";
 
 const DOCUMENTS_PER_BATCH = 200;
 /** The keys in `gacl_meta` for the ids of the last erasure, and of the last one whose traces are gone from the disk. */

@@ -1,6 +1,6 @@
 // Reads users' names, agents and absences from the `rows` files of the recorded directories.
 import { nameKey } from "../../../rights/list/list.js";
-import { loginOfRow, parseUserFacts } from "../../record/people.js";
+import { loginOfRow, parseUserFacts } from "../../record/directory-rows.js";
 import type { UserDetails } from "../../records.js";
 import type { Database } from "../database/database.js";
 import { readFile } from "../revisions/files.js";

@@ -15,7 +15,9 @@ import { getMeta, setMeta } from "../database/schema.js";
 import { noteMask } from "../masked-names.js";
 import { keepTime, timeOfRecord } from "../time/clock.js";
 import { takeWarnings, warn } from "../warnings.js";
-import { changeAt, insertChange, peopleHashOf, requireRevision, type SavableHashes, takeSaves } from "./revisions.js";
+import { type SavableHashes, takeSaves } from "./authors.js";
+import { insertChange } from "./changes.js";
+import { changeAt, peopleHashOf, requireRevision } from "./revisions.js";
 
 /** How the revision in force came to be so. The number is kept in `gacl_meta`. */
 const CLAIMS = { started: 0, resumed: 1, loaded: 2 };

@@ -3,8 +3,8 @@
 // in-force.ts would have recorded.
 import type { Database } from "../database/database.js";
 import { getMeta, setMeta } from "../database/schema.js";
+import { insertChange } from "./changes.js";
 import { isNewer } from "./in-force.js";
-import { insertChange } from "./revisions.js";
 
 /** For this long after a change, a decision with the old revision may come from a replica that is about to reload. */
 const RELOAD_MS = 5000;

@@ -1,33 +1,12 @@
-import type { FileChange, Page, RevisionChange, RevisionFile } from "../../records.js";
+import type { RevisionFile } from "../../records.js";
 import { type Database, StoreRefusal } from "../database/database.js";
-import { timeOfRecord } from "../time/clock.js";
-import { diffFiles } from "./file-changes.js";
 import { addFile, type PackedFile, packFile, readFile } from "./files.js";
-import { knownDiff, type RevisionDiff } from "./known-diff.js";
 
 /** One item of the JSON in `gacl_revisions.files`. */
 export type FileEntry = Omit<RevisionFile, "bytes"> & { hash: string };
 
-/** The hashes of the files that can be saved through the service, by their role. */
-export type SavableHashes = Partial<Record<RevisionFile["role"], string>>;
-
-interface Save {
-  hash: string;
-  author: string;
-  reason: string | null;
-  role: string;
-}
-
-/** Someone who saves a file counts as the author of a change only if the file is loaded within this time. */
-const AUTHOR_EXPIRY_MS = 60 * 60_000;
-
-async function nextId(database: Database, table: string): Promise<number> {
+export async function nextId(database: Database, table: string): Promise<number> {
   return ((await database.all<{ id: number | null }>(`select max(id) as id from ${table}`))[0]?.id ?? 0) + 1;
-}
-
-/** Changes and erasures are numbered together, because they are listed together. */
-async function nextChangeId(database: Database): Promise<number> {
-  return Math.max(await nextId(database, "gacl_changes"), await nextId(database, "gacl_erasures"));
 }
 
 /** Returns the latest change up to the time `at`, with the files of its revision. */
@@ -76,7 +55,7 @@ export function peopleHashOf(files: readonly FileEntry[]): string {
   return files.find(({ role }) => role === "people")?.hash ?? "";
 }
 
-export async function findRevision(
+async function findRevision(
   database: Database,
   revision: string,
 ): Promise<{ id: number; files: FileEntry[] } | undefined> {
@@ -117,13 +96,6 @@ export async function addRevision(database: Database, revision: string, files: r
   await addPackedRevision(database, revision, await packRevision(database, files));
 }
 
-/** Compares a stored revision with the one of the latest change. */
-export async function diffFromLatest(database: Database, revision: string): Promise<RevisionDiff> {
-  const before = (await changeAt(database, Number.MAX_SAFE_INTEGER))?.files ?? [];
-  const { files: after } = await requireRevision(database, revision);
-  return { before, after, changes: await diffFiles(database, before, after) };
-}
-
 export async function addPackedRevision(database: Database, revision: string, packed: PackedRevision): Promise<void> {
   if (await findRevision(database, revision)) return;
   for (const file of packed) await addFile(database, file);
@@ -131,117 +103,6 @@ export async function addPackedRevision(database: Database, revision: string, pa
   await database.insert("gacl_revisions", "id, revision, files", [
     [await nextId(database, "gacl_revisions"), revision, JSON.stringify(entries)],
   ]);
-}
-
-export async function noteAuthor(database: Database, hash: string, author: string, reason = ""): Promise<void> {
-  const now = Date.now();
-  await database.all("delete from gacl_authors where at < ? or hash = ?", now - AUTHOR_EXPIRY_MS, hash);
-  await database.insert("gacl_authors", "hash, author, reason, at", [[hash, author, reason || null, now]]);
-}
-
-/** Returns who has saved a file with one of these hashes shortly before the time `at`, and why. Forgets those saves. */
-export async function takeSaves(database: Database, hashes: SavableHashes, at: number): Promise<Save[]> {
-  const recentSaves = await database.all<Omit<Save, "role">>(
-    "select hash, author, reason from gacl_authors where at > ? order by at",
-    at - AUTHOR_EXPIRY_MS,
-  );
-  const matchingSaves = recentSaves.flatMap((save) =>
-    Object.entries(hashes).flatMap(([role, hash]) => (hash === save.hash ? { ...save, role } : [])),
-  );
-  for (const { hash } of matchingSaves) await database.all("delete from gacl_authors where hash = ?", hash);
-  return matchingSaves;
-}
-
-/**
- * Changes that have waited behind a broken file are loaded together, though several people may have made them. Then
- * each file gets its own author.
- */
-function withAuthors(changes: FileChange[], files: readonly FileEntry[], saves: readonly Save[]): FileChange[] {
-  const authorOf = (file: string) =>
-    saves.find((save) => files.some(({ name, role }) => name === file && role === save.role))?.author ?? null;
-  const isShared = changes.some(({ file }) => saves.some(({ author }) => author !== authorOf(file)));
-  return isShared ? changes.map((change) => ({ ...change, by: authorOf(change.file) })) : changes;
-}
-
-/** Returns the id for a change at the time `at`. If later ones exist, they are renumbered to make room. */
-async function makeRoomAt(database: Database, at: number): Promise<number> {
-  const [later] = await database.all<{ id: number }>(
-    "select id from gacl_changes where at > ? union all select id from gacl_erasures where at > ? order by id limit 1",
-    at,
-    at,
-  );
-  if (!later) return nextChangeId(database);
-  for (const table of ["gacl_changes", "gacl_erasures"]) {
-    // The detour through negative numbers keeps the ids unique at every moment.
-    await database.all(`update ${table} set id = -id - 1 where id >= ?`, later.id);
-    await database.all(`update ${table} set id = -id where id < 0`);
-  }
-  return later.id;
-}
-
-/** Records that a revision is in force from the time `at` on. in-force.ts decides when that is so. */
-export async function insertChange(
-  database: Database,
-  revision: string,
-  at: number,
-  { saves = [], isResumed = false }: { saves?: readonly Save[]; isResumed?: boolean },
-): Promise<void> {
-  const { id, files } = await requireRevision(database, revision);
-  const before = (await changeAt(database, at))?.files ?? [];
-  const diff = knownDiff(before, files) ?? (await diffFiles(database, before, files));
-  const changes = JSON.stringify(withAuthors(diff, files, saves));
-  const author = [...new Set(saves.map((save) => save.author))].join(", ");
-  const reason = [...new Set(saves.flatMap((save) => save.reason ?? []))].join("; ");
-  const row = [await makeRoomAt(database, at), at, id, author, reason || null, changes, isResumed ? 1 : 0];
-  await database.insert("gacl_changes", "id, at, revision, author, reason, changes, resumed", [row]);
-}
-
-/** Records that a document with so many decisions was erased just now. Returns the id of that record. */
-export async function addErasure(database: Database, decisions: number): Promise<number> {
-  const id = await nextChangeId(database);
-  const revision = (await changeAt(database, Number.MAX_SAFE_INTEGER))?.revision ?? "";
-  await database.insert("gacl_erasures", "id, at, revision, decisions", [
-    [id, await timeOfRecord(database), revision, decisions],
-  ]);
-  return id;
-}
-
-/** Returns the changes and the erasures. */
-export async function changes(
-  database: Database,
-  after: number,
-  limit: number,
-  isNewestFirst: boolean,
-): Promise<Page<RevisionChange>> {
-  const rows = await database.all<{
-    id: number;
-    at: number;
-    revision: string;
-    author: string;
-    reason: string | null;
-    changes: string;
-    erased: number;
-    resumed: number | null;
-  }>(
-    `select * from (
-        select c.id, c.at, r.revision, c.author, c.reason, c.changes, 0 as erased, c.resumed from gacl_changes c join gacl_revisions r on r.id = c.revision
-        union all select id, at, revision, '', null, '[]', decisions, 0 from gacl_erasures) c
-      where ${isNewestFirst ? "c.id < ? order by c.id desc" : "c.id > ? order by c.id"} limit ?`,
-    isNewestFirst && after === 0 ? 2 ** 31 - 1 : after,
-    limit + 1,
-  );
-  return {
-    items: rows.slice(0, limit).map(({ at, revision, author, reason, changes, erased, resumed }) => ({
-      at: new Date(at).toISOString(),
-      revision,
-      by: author || null,
-      ...(reason && { reason }),
-      changes: JSON.parse(changes),
-      ...(resumed === 1 && { resumed: true as const }),
-      ...(erased > 0 && { erased: { decisions: erased } }),
-    })),
-    next: rows.length > limit ? (rows[limit - 1]?.id ?? null) : null,
-  };
 }
 
 /** The console shows only the first 8 characters of a revision. This expands such a prefix, unless it is ambiguous. */
