@@ -6,8 +6,7 @@ import { LOG_LEVELS, stderrLog } from "./io/logger.js";
 import { addBundleCommands } from "./usage/bundles.js";
 import { addDocumentCommands } from "./usage/documents.js";
 import { addHistoryCommands } from "./usage/history.js";
-import type { Runs } from "./usage/parts.js";
-import { examples } from "./usage/parts.js";
+import { examples, type Runs } from "./usage/parts.js";
 import { addServerCommands } from "./usage/server.js";
 import { addWorkspaceCommands } from "./usage/workspace.js";
 

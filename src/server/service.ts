@@ -51,11 +51,6 @@ export function parseRequestTime(text: string | undefined, { snapshot }: Workspa
   }
 }
 
-/** A chunked body has no Content-Length, and counts as 64 KB. */
-export function bodySizeOf({ headers }: FastifyRequest): number {
-  return Number(headers["content-length"] ?? 65_536);
-}
-
 /** Reserves room in the queue while `work` runs. Throws a 503 error if there is none. */
 export async function withQueueRoom<T>(
   { queue }: Service,
@@ -63,7 +58,8 @@ export async function withQueueRoom<T>(
   documents: number,
   work: () => Promise<T>,
 ): Promise<T> {
-  const release = queue.reserve(documents, bodySizeOf(request));
+  // A chunked body has no Content-Length, and counts as 64 KB.
+  const release = queue.reserve(documents, Number(request.headers["content-length"] ?? 65_536));
   try {
     return await work();
   } finally {

@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from "node:util";
 
-export interface ColumnLayout {
+interface ColumnLayout {
   minWidth?: number;
   /** A longer cell is not cut. It pushes the rest of its own row to the right. */
   maxWidth?: number;

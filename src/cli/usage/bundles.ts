@@ -1,6 +1,5 @@
 import { type Command, Option } from "commander";
-import type { Runs } from "./parts.js";
-import { examples, nowOption, several } from "./parts.js";
+import { examples, nowOption, type Runs, several } from "./parts.js";
 
 function trust(): Option {
   return new Option("--trust <pub>", "the publisher's public key");

@@ -1,6 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { Runs } from "./parts.js";
-import { adoptOption, examples, nowOption, several } from "./parts.js";
+import { adoptOption, examples, nowOption, type Runs, several } from "./parts.js";
 
 function failOn(kind: string, all: string[] = []): string[] {
   if (kind === "gain" || kind === "loss") return several(kind, all);

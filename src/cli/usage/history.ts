@@ -1,6 +1,5 @@
 import { type Command, Option } from "commander";
-import type { Runs } from "./parts.js";
-import { examples } from "./parts.js";
+import { examples, type Runs } from "./parts.js";
 
 function at(): Option {
   return new Option("--at <ISO>", "as of this time; a date alone is the start of that day (default: the present)");

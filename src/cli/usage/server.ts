@@ -1,6 +1,5 @@
 import { type Command, Option } from "commander";
-import type { Runs } from "./parts.js";
-import { examples, wholeNumber } from "./parts.js";
+import { examples, type Runs, wholeNumber } from "./parts.js";
 
 export function addServerCommands(program: Command, runs: Runs): void {
   program.commandsGroup("Go live:");

@@ -1,6 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { Runs } from "./parts.js";
-import { adoptOption, examples, nowOption, wholeNumber } from "./parts.js";
+import { adoptOption, examples, nowOption, type Runs, wholeNumber } from "./parts.js";
 
 function percent(text: string): number {
   const number = /^\d+([.,]\d+)?%?$/.test(text) ? Number.parseFloat(text.replace(",", ".")) : Number.NaN;

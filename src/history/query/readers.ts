@@ -3,6 +3,7 @@ import type { Named, Page, Period, Reader, When } from "../records.js";
 import type { StoreProcess } from "../store-process.js";
 import { type ExplainedList, explainList, sourcesOf } from "./reasons.js";
 import { type Columns, joinCell } from "./tables.js";
+import { endOf } from "./when.js";
 
 /**
  * Asks who could open a document. `ask` fetches one page. The first call also loads the decisions behind the lists, so
@@ -43,6 +44,6 @@ export async function withFullNames<Answer extends Page<{ login: string }>>(
 ): Promise<Omit<Answer, "items"> & Page<Named<Answer["items"][number]>>> {
   const page = await answer;
   const logins = page.items.map(({ login }) => login);
-  const names = await store.ask("fullNames", logins, typeof when === "number" ? when : when.until);
+  const names = await store.ask("fullNames", logins, endOf(when));
   return { ...page, items: page.items.map((item, index) => ({ ...item, fullName: names[index] ?? "" })) };
 }

@@ -1,7 +1,7 @@
 import { instantOf } from "../../pipeline/now.js";
 import type { Calendar } from "../../rights/values/calendar.js";
 import { isDateAlone } from "../../rights/values/date.js";
-import type { When } from "../records.js";
+import type { Period, When } from "../records.js";
 
 const HOUR_MS = 3_600_000;
 const DAY_MS = 24 * HOUR_MS;
@@ -12,6 +12,22 @@ const NAMED_OFFSET = / (?:GMT|UTC)([+−-])(\d\d?)(?::(\d\d))?$/;
 const ZONE_NAME = /^(.*:\d\d(?:[.,]\d+)?) (?!UTC|GMT)([A-Z]{3,5})$/;
 
 export type WhenTexts = Partial<Record<"at" | "from" | "until", string | undefined>>;
+
+/** Returns the moment of a question, or the end of its period. */
+export function endOf(when: When): number {
+  return typeof when === "number" ? when : when.until;
+}
+
+/** Returns when the history starts, if that is within the period asked for. `covered` is the part that it knows. */
+export function lateStartOf(when: When, covered: Period | null | undefined): string | undefined {
+  if (typeof when === "number" || when.from === null || !covered) return undefined;
+  return Date.parse(covered.from) > when.from ? covered.from : undefined;
+}
+
+/** Formats a time in the workspace's time zone, like 2026-03-03 14:05:00. The Swedish locale has that format. */
+export function formatWallTime(time: number | string, { timeZone }: Calendar): string {
+  return new Date(time).toLocaleString("sv", { timeZone });
+}
 
 /** Returns the last millisecond of the day on which an instant falls. A day may have 23 or 25 hours. */
 function endOfDay(ms: number, calendar: Calendar): number {
@@ -31,13 +47,12 @@ function parseShownTime(text: string, calendar: Calendar, name: string): number 
   // One hour occurs twice in autumn, and the name says which one is meant.
   const first = instantOf(wallTime, calendar, name);
   const { timeZone } = calendar;
-  const wallClock = (ms: number) => new Date(ms).toLocaleString("sv", { timeZone });
   const hasName = (ms: number) =>
     ["de", "en-GB"].some((locale) =>
       new Date(ms).toLocaleString(locale, { timeZone, timeZoneName: "short" }).endsWith(` ${zoneName}`),
     );
   const named = [first, first + HOUR_MS, first - HOUR_MS].find(
-    (ms) => wallClock(ms) === wallClock(first) && hasName(ms),
+    (ms) => formatWallTime(ms, calendar) === formatWallTime(first, calendar) && hasName(ms),
   );
   return named ?? instantOf(text, calendar, name);
 }
@@ -51,7 +66,7 @@ function parseEnd(text: string, calendar: Calendar, name: string): number {
 export function formatExactTime(time: string, calendar: Calendar): string {
   const { timeZone } = calendar;
   const date = new Date(time);
-  const text = `${date.toLocaleString("sv", { timeZone })}.${date.toISOString().slice(20, 23)}`;
+  const text = `${formatWallTime(time, calendar)}.${date.toISOString().slice(20, 23)}`;
   if (instantOf(text, calendar) === date.getTime()) return text;
   const zone = date.toLocaleString("en", { timeZone, timeZoneName: "longOffset" });
   return text + (/[+-]\d\d:\d\d$/.exec(zone)?.[0] ?? "Z");
@@ -70,5 +85,6 @@ export function parseWhen({ at, from, until }: WhenTexts, calendar: Calendar, pr
   const end = until !== undefined && isDateAlone(until) ? endOfDay(given, calendar) : given;
   if (start !== null && start > end)
     throw new TypeError(`${prefix}from must not be later than ${until ? `${prefix}until` : "the present"}.`);
-  return { from: start, until: start !== null && start > now ? end : Math.min(end, now) };
+  const hasBegun = start === null || start <= now;
+  return { from: start, until: hasBegun ? Math.min(end, now) : end };
 }

@@ -10,6 +10,7 @@ import { type Database, StoreRefusal } from "./database/database.js";
 import { OPEN_END } from "./database/schema.js";
 import { lastSuccessfulDecision, requireDocument } from "./decisions.js";
 import { findCandidates } from "./grants.js";
+import { pageOf } from "./paging.js";
 import { type ListVersion, listsDuring } from "./timelines/lists.js";
 import { type PeopleTimeline, peopleDuring, readWholeTimeline, usersNamed } from "./timelines/people.js";
 import { joinSpans, overlapOf, type Span, toPeriod, within } from "./timelines/spans.js";
@@ -81,12 +82,11 @@ export async function who(
     const found = await lastSuccessfulDecision(database, document.id, list.number, list.until - 1);
     if (found) decided.push({ ...toPeriod(list, span), decision: found.decision });
   }
+  const inDirectoryOrder = [...readers].sort(([a], [b]) => a - b);
+  const { items, next } = pageOf(inDirectoryOrder, after, limit);
   return {
-    items: [...readers]
-      .sort(([a], [b]) => a - b)
-      .slice(after, after + limit)
-      .map(([, { login, admissions }]) => ({ login, ...summarize(admissions, when, span) })),
-    next: after + limit < readers.size ? after + limit : null,
+    items: items.map(([, { login, admissions }]) => ({ login, ...summarize(admissions, when, span) })),
+    next,
     decision: decided.at(-1)?.decision ?? null,
     ...coveredPeriod(when, span),
     ...(typeof when !== "number" && { lists: decided }),

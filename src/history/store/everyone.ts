@@ -9,6 +9,7 @@ import type { AccessCount, Page } from "../records.js";
 import type { Database } from "./database/database.js";
 import { getMeta } from "./database/schema.js";
 import { namesOn } from "./keys.js";
+import { pageOf } from "./paging.js";
 import { type PeopleTimeline, peopleDuring, usersNamed } from "./timelines/people.js";
 
 const DOCUMENTS_PER_QUERY = 20_000;
@@ -73,7 +74,5 @@ export async function everyone(
   if (!people) return { items: [], next: null, isRecorded: false };
   if (after === 0 || latest?.at !== at || latest.people !== people)
     latest = { at, people, counts: await countAccess(database, at, people) };
-  const { counts } = latest;
-  const next = after + limit < counts.length ? after + limit : null;
-  return { items: counts.slice(after, after + limit), next, isRecorded: true };
+  return { ...pageOf(latest.counts, after, limit), isRecorded: true };
 }

@@ -13,22 +13,27 @@ export class HttpError extends Error {
   }
 }
 
-/** Checks the body or the query of a request against a schema. Throws a 400 error with the first five problems. */
+/** Joins the first five faults that a schema has found into one message. */
+export function describeFaults(faults: readonly { message: string }[]): string {
+  return faults
+    .slice(0, 5)
+    .map(({ message }) => message)
+    .join(" ");
+}
+
+/** Checks a part of a request against a schema. Throws a 400 error. */
 export function parseInput<Schema extends z.ZodMiniType>(
   schema: Schema,
   value: unknown,
   what = "The body",
 ): z.output<Schema> {
   const checked = check(schema, value, what);
-  if (!checked.faults) return checked.data;
-  throw new HttpError(
-    400,
-    "bad_request",
-    checked.faults
-      .slice(0, 5)
-      .map(({ message }) => message)
-      .join(" "),
-  );
+  if (checked.faults) throw new HttpError(400, "bad_request", describeFaults(checked.faults));
+  return checked.data;
+}
+
+export function parseQuery<Schema extends z.ZodMiniType>(schema: Schema, query: unknown): z.output<Schema> {
+  return parseInput(schema, query, "The query");
 }
 
 /** It does not name the cause, because `/readyz` needs no token. */

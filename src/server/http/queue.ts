@@ -1,6 +1,8 @@
 import { HttpError } from "./http-error.js";
 
 const MAX_BYTES = 128 * 1024 * 1024;
+/** How many documents a review or a check builds at once. They are few, because a decision waits behind them. */
+export const MAX_BACKGROUND_BUILDS = 32;
 
 /**
  * Limits the work that the service accepts: the number of documents being built, and the bytes of their requests. It

@@ -25,6 +25,7 @@ import { casesFolder } from "../../sources/cases/case-files.js";
 import { readCases } from "../../sources/cases/cases.js";
 import { messageOf } from "../../support/problems.js";
 import type { Workspace } from "../../workspace/workspace.js";
+import { MAX_BACKGROUND_BUILDS } from "../http/queue.js";
 
 /** What a pass over all recorded documents has found. */
 export interface CheckedHistory {
@@ -68,8 +69,6 @@ interface EndedPass extends Pick<HistoryCheckState, "result" | "error"> {
   restsUntil: number;
 }
 
-/** A decision waits in the sandbox behind the documents that are being checked, so these are few. */
-const CHECKED_AT_ONCE = 32;
 const REST_FACTOR = 20;
 
 function versionIn(snapshot: Snapshot, kind: DecisionTableKind): string | undefined {
@@ -152,7 +151,7 @@ export class HistoryCheck {
     const { documents, failed, findings, fields, stopped } = await checkDocuments({
       ...states.asSource(builder),
       now,
-      maxAhead: CHECKED_AT_ONCE,
+      maxAhead: MAX_BACKGROUND_BUILDS,
       // The console lists these among the failing documents.
       isKnownFailure: (outcome) => states.failsAsRecorded(outcome),
       onOutcome(outcome) {

@@ -12,7 +12,7 @@ import { check, isRecord } from "../../sources/schema.js";
 import { LIMITS } from "../../support/limits.js";
 import { noteUrgentWork } from "../../support/slices.js";
 import { batchedTurns } from "../http/batched-turns.js";
-import { HttpError, historyDown, parseInput } from "../http/http-error.js";
+import { describeFaults, HttpError, historyDown, parseInput, parseQuery } from "../http/http-error.js";
 import { createMetrics } from "../monitoring/metrics.js";
 import { statusOf } from "../monitoring/status.js";
 import { openApi } from "../openapi.js";
@@ -38,13 +38,7 @@ const checkEnvelope = z.extend(checkRequest, {
 function toDocumentRecord(value: unknown): DocumentRecord {
   if (z.validate(compiledDocumentSchema, value)) return { value };
   const { faults = [] } = check(compiledDocumentSchema, value, "A document");
-  return {
-    value,
-    fault: faults
-      .slice(0, 5)
-      .map(({ message }) => message)
-      .join(" "),
-  };
+  return { value, fault: describeFaults(faults) };
 }
 
 /** The options in a request's query, with `now` as a timestamp. */
@@ -60,7 +54,7 @@ export function apiRoutes(app: FastifyInstance, service: Service): void {
   const waitForTurn = batchedTurns(MAX_BATCH_SIZE);
   const parseOptions = ({ url, query }: FastifyRequest, schema: typeof rightsQuery | typeof nowQuery): BuildOptions => {
     if (!url.includes("?")) return { now: Date.now() };
-    const { now, ...flags } = parseInput(schema, query, "The query");
+    const { now, ...flags } = parseQuery(schema, query);
     return { ...flags, now: parseRequestTime(now, workspace) };
   };
   /**

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from "fastify";
 import * as z from "zod/mini";
 import type { HistoryCheckState } from "../console-api.js";
-import { HttpError, parseInput } from "../http/http-error.js";
+import { HttpError, parseQuery } from "../http/http-error.js";
 import { HISTORY_ROUTE, type Service } from "../service.js";
 
 const checkQuery = z.object({ again: z.optional(z.enum(["true", "false"])) });
@@ -12,6 +12,6 @@ export function attentionRoutes(app: FastifyInstance, { historyCheck }: Service)
 
   app.get("/console/history/check", HISTORY_ROUTE, ({ query }): Promise<HistoryCheckState> => {
     if (!historyCheck) throw new HttpError(404, "no_history", "This workspace keeps no history.");
-    return historyCheck.ask(parseInput(checkQuery, query, "The query").again === "true");
+    return historyCheck.ask(parseQuery(checkQuery, query).again === "true");
   });
 }

@@ -7,7 +7,7 @@ import { fieldOfColumn } from "../../rights/rules/decision-table.js";
 import { packageRoot } from "../../support/package.js";
 import { isError } from "../../support/problems.js";
 import type { Overview, Suggestion } from "../console-api.js";
-import { parseInput } from "../http/http-error.js";
+import { parseQuery } from "../http/http-error.js";
 import type { Role } from "../http/tokens.js";
 import { HistoryHealthCache } from "../monitoring/history-health.js";
 import { statusOf } from "../monitoring/status.js";
@@ -82,10 +82,10 @@ export function consoleRoutes(app: FastifyInstance, service: Service): void {
     (await findPeople(workspace.snapshot.names.directory, text, seesNames)).slice(0, MAX_SUGGESTIONS);
   // People's full names need the tokens that the history needs. Logins do not.
   app.get("/console/people", HISTORY_ROUTE, ({ query }) =>
-    suggestPeople(parseInput(namesQuery, query, "The query").person ?? "", true),
+    suggestPeople(parseQuery(namesQuery, query).person ?? "", true),
   );
   app.get("/console/names", VIEWER_ROUTE, async ({ query }): Promise<Suggestion[]> => {
-    const { start = "", person } = parseInput(namesQuery, query, "The query");
+    const { start = "", person } = parseQuery(namesQuery, query);
     const { directory } = workspace.snapshot.names;
     if (person !== undefined) return suggestPeople(person, false);
     return (["profile", "user"] as const).flatMap((kind) =>

@@ -6,7 +6,7 @@ import { check } from "../../sources/schema.js";
 import type { FileRef } from "../../support/files/files.js";
 import { isError, LoadError, placeOfProblem } from "../../support/problems.js";
 import { quote } from "../../support/quote.js";
-import { HttpError, parseInput } from "../http/http-error.js";
+import { HttpError, parseQuery } from "../http/http-error.js";
 import { directoryQuery } from "../schemas.js";
 import type { Service } from "../service.js";
 import { asciiJson } from "./brief.js";
@@ -50,7 +50,7 @@ export function directoryRoutes(app: FastifyInstance, { workspace, log, history 
   };
 
   app.put("/v1/directory", { config: { audience: "sync" } }, async (request, reply) => {
-    const query = parseInput(directoryQuery, request.query, "The query");
+    const query = parseQuery(directoryQuery, request.query);
     const { upload, part: partText, last } = query;
     // The connector may read the answer in any code page, and it shows the names in it.
     reply.type("application/json; charset=utf-8").serializer(asciiJson);

@@ -1,3 +1,4 @@
+// The history's answers as files that the console downloads: CSV, or a workbook.
 import { Readable } from "node:stream";
 import type { FastifyReply } from "fastify";
 import * as z from "zod/mini";
@@ -13,6 +14,7 @@ import {
   FAILING_COLUMNS,
   withPeriods,
 } from "../../history/query/tables.js";
+import { lateStartOf } from "../../history/query/when.js";
 import type { AccessCount, AccessPage, Named, Period, Reader, TimedPage, When } from "../../history/records.js";
 import type { StoreProcess } from "../../history/store-process.js";
 import { closedObject } from "../../sources/schema.js";
@@ -56,14 +58,11 @@ interface Table<Item, Answer> {
 type FormatTime = (time: number | string) => string;
 
 /** Returns the cell "Period asked for". It also says if the answer covers only a part of that period. */
-function describeAsked(
-  { from, until }: Exclude<When, number>,
-  covered: Period | null | undefined,
-  formatTime: FormatTime,
-) {
-  const asked = `${from === null ? "The start of the history" : formatTime(from)} until ${formatTime(until)}`;
-  if (from === null || !covered || Date.parse(covered.from) <= from) return asked;
-  return `${asked}. The history starts within this period, at ${formatTime(covered.from)}. The answer covers only the rest of it.`;
+function describeAsked(when: Exclude<When, number>, covered: Period | null | undefined, formatTime: FormatTime) {
+  const asked = `${when.from === null ? "The start of the history" : formatTime(when.from)} until ${formatTime(when.until)}`;
+  const start = lateStartOf(when, covered);
+  if (!start) return asked;
+  return `${asked}. The history starts within this period, at ${formatTime(start)}. The answer covers only the rest of it.`;
 }
 
 /**
@@ -82,14 +81,14 @@ async function* tableRows<Item, Answer>(
   for await (const page of allPages(ask)) {
     if (isRecorded?.(page) === false)
       throw new HttpError(404, "unrecorded", "The history has no record for that time. Ask for a later one.");
-    const time =
-      typeof when === "number" ? formatTime(when) : page.period ? describePeriod(page.period, formatTime) : "";
+    const covered = page.period ? describePeriod(page.period, formatTime) : "";
+    const time = typeof when === "number" ? formatTime(when) : covered;
     const asked = typeof when === "number" ? [] : [describeAsked(when, page.period, formatTime)];
     const rows = page.items.map((item, index) => [
       ...name,
       ...columns.cells(item),
       time,
-      index ? "" : pendingNote,
+      index === 0 ? pendingNote : "",
       ...asked,
       ...(lastColumns?.cells(item) ?? []),
     ]);

@@ -9,10 +9,11 @@ import { type RuleGrid, readRuleFile } from "../../editing/rules/rule-file.js";
 import { RunStopped } from "../../pipeline/run-stopped.js";
 import type { DecisionTable, DecisionTableKind } from "../../rights/rules/decision-table.js";
 import { LIMITS } from "../../support/limits.js";
-import { LoadError } from "../../support/problems.js";
+import { isError, LoadError } from "../../support/problems.js";
 import type { ParsedRules, RulesPage, RulesReview, SavedRules, Upload } from "../console-api.js";
-import { HttpError, parseInput } from "../http/http-error.js";
+import { HttpError, parseInput, parseQuery } from "../http/http-error.js";
 import { largeJson } from "../http/large-json.js";
+import { MAX_BACKGROUND_BUILDS } from "../http/queue.js";
 import { ADMIN_ROUTE, type Service, withQueueRoom } from "../service.js";
 import { documentsForReview, type ReviewDocuments } from "./review-documents.js";
 import { chunksOf, readUploads, uploadSchema } from "./uploads.js";
@@ -33,9 +34,6 @@ const reasonSchema = z.object({
 
 const tableQuery = z.object({ table: z.optional(z.enum(["rules", "restrictions"])) });
 
-/** A decision waits in the sandbox behind the documents that are being compared, so these are few. */
-const COMPARED_AT_ONCE = 32;
-
 const NO_TABLE = {
   rules: 'This workspace has no rules: "rules" is null in its configuration.',
   restrictions: 'This workspace has no restrictions: its configuration names no file under "restrictions".',
@@ -43,7 +41,7 @@ const NO_TABLE = {
 
 /** Returns the table that a request is about: the rules, unless it has `?table=restrictions`. */
 export function tableOf({ query }: FastifyRequest): DecisionTableKind {
-  return parseInput(tableQuery, query, "The query").table ?? "rules";
+  return parseQuery(tableQuery, query).table ?? "rules";
 }
 
 /** Parsing would copy all rows in one go. These schemas change no value, so a valid body is used as it is. */
@@ -80,12 +78,7 @@ export function rulesRoutes(app: FastifyInstance, service: Service): void {
   };
   const validatedRules = async (edited: RuleGrid, { ref, file }: Awaited<ReturnType<typeof readEditableFile>>) => {
     const { rules, problems } = await checkGrid(edited, file, ref, workspace.snapshot);
-    if (!rules)
-      throw new HttpError(
-        422,
-        "bad_rules",
-        `The table has errors. ${problems.find(({ severity }) => severity === "error")?.message}`,
-      );
+    if (!rules) throw new HttpError(422, "bad_rules", `The table has errors. ${problems.find(isError)?.message}`);
     return rules;
   };
   /**
@@ -105,7 +98,7 @@ export function rulesRoutes(app: FastifyInstance, service: Service): void {
       old: workspace.withRules(old),
       next: wrapBuilder(workspace.withRules(next)),
       now,
-      maxAhead: COMPARED_AT_ONCE,
+      maxAhead: MAX_BACKGROUND_BUILDS,
     });
 
   app.get("/console/rules", async (request, reply) => {
@@ -137,7 +130,7 @@ export function rulesRoutes(app: FastifyInstance, service: Service): void {
       next: await validatedRules(edited, await readEditableFile(request)),
       now: Date.now(),
     };
-    const impact = await withQueueRoom(service, request, COMPARED_AT_ONCE, () =>
+    const impact = await withQueueRoom(service, request, MAX_BACKGROUND_BUILDS, () =>
       impactOf({ batches: readUploads(documents, service) }, change),
     );
     return largeJson(reply, impact);
@@ -150,7 +143,7 @@ export function rulesRoutes(app: FastifyInstance, service: Service): void {
       next: rules,
       now: Date.now(),
     };
-    const review = await withQueueRoom(service, request, COMPARED_AT_ONCE, async (): Promise<RulesReview> => {
+    const review = await withQueueRoom(service, request, MAX_BACKGROUND_BUILDS, async (): Promise<RulesReview> => {
       const cases = await reviewCases(workspace, change);
       const documents = documentsForReview(request, service);
       if (!documents) return { cases };

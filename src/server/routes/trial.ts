@@ -25,7 +25,7 @@ import type {
   Trial,
   TrialDocument,
 } from "../console-api.js";
-import { HttpError, parseInput } from "../http/http-error.js";
+import { HttpError, parseInput, parseQuery } from "../http/http-error.js";
 import { ADMIN_ROUTE, CASES_ROUTE, HISTORY_ROUTE, parseRequestTime, type Service, withQueueRoom } from "../service.js";
 import { readUploads, uploadSchema } from "./uploads.js";
 
@@ -120,7 +120,7 @@ export function trialRoutes(app: FastifyInstance, service: Service): void {
   });
 
   app.get("/console/history/document", HISTORY_ROUTE, async ({ query }): Promise<RecordedDocument> => {
-    const { decision } = parseInput(z.object({ decision: z.string() }), query, "The query");
+    const { decision } = parseQuery(z.object({ decision: z.string() }), query);
     if (!history) throw new HttpError(404, "no_history", "This workspace keeps no history.");
     const recorded = await history.store.reader.ask("decision", decision);
     const { at, revision, result, masked = [] } = recorded;
@@ -129,7 +129,7 @@ export function trialRoutes(app: FastifyInstance, service: Service): void {
   });
 
   app.get("/console/exit-source", ADMIN_ROUTE, ({ query }): ExitSource => {
-    const { file, ...clues } = parseInput(sourceSchema, query, "The query");
+    const { file, ...clues } = parseQuery(sourceSchema, query);
     const text = exitSources(workspace.snapshot).get(file);
     if (text === undefined) throw new HttpError(404, "not_found", `No loaded exit has the file ${quote(file)}.`);
     return { text, line: lineOfStep(text, clues) };

@@ -83,7 +83,7 @@ export function typeFiles(workspace = "export {};\n"): NewFile[] {
   ];
 }
 
-export function generateTypes(
+function generateTypes(
   snapshot: Snapshot,
   cases: readonly Case[],
   config: string,

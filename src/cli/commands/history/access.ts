@@ -1,4 +1,5 @@
 import { CAVEAT, COUNT_COLUMNS, DOCUMENT_COLUMNS, withPeriods } from "../../../history/query/tables.js";
+import { endOf } from "../../../history/query/when.js";
 import type { AccessCount, ReadableDocument } from "../../../history/records.js";
 import type { StoreProcess } from "../../../history/store-process.js";
 import type { Config } from "../../../sources/config/config.js";
@@ -50,8 +51,7 @@ async function showDocuments(store: StoreProcess, name: string, options: Options
     lines,
   );
   const { standing, period } = last;
-  if (standing === "unrecorded")
-    return remarkOnUnrecorded(options, typeof when === "number" ? when : when.until, config);
+  if (standing === "unrecorded") return remarkOnUnrecorded(options, endOf(when), config);
   const time = describeWhen(when, period, config);
   const documents = count(total, "document");
   if (listed) writeFooter(options, `${name} stood on the list of ${documents} ${time}.`, CAVEAT);

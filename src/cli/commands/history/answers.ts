@@ -6,7 +6,7 @@ import { describeLaterHistory, TOLERANCE_MS } from "../../../history/clocks.js";
 import { storeOf } from "../../../history/open.js";
 import { allPages } from "../../../history/query/pages.js";
 import { type Columns, describePeriod } from "../../../history/query/tables.js";
-import { parseWhen, type WhenTexts } from "../../../history/query/when.js";
+import { endOf, formatWallTime, lateStartOf, parseWhen, type WhenTexts } from "../../../history/query/when.js";
 import type { AccessTimes, Page, Period, When } from "../../../history/records.js";
 import type { StoreProcess } from "../../../history/store-process.js";
 import { isDateAlone } from "../../../rights/values/date.js";
@@ -16,8 +16,7 @@ import type { CommonOptions } from "../../common.js";
 import { stdout } from "../../io/output.js";
 import { alignColumns, fixedWidth, indented } from "../../print/columns.js";
 import { UsageError } from "../../print/problems.js";
-import type { Paint } from "../../print/terminal.js";
-import { asText, plain, plainJson } from "../../print/terminal.js";
+import { asText, type Paint, plain, plainJson } from "../../print/terminal.js";
 import { noteOtherDirectory, writeNote } from "./notes.js";
 
 export interface AnswerOptions extends CommonOptions, WhenTexts {
@@ -56,16 +55,15 @@ export async function parseWhenOptions(store: StoreProcess, options: AnswerOptio
   } catch (error) {
     throw new UsageError(messageOf(error));
   }
-  const end = typeof when === "number" ? when : when.until;
+  const end = endOf(when);
   // A time to the second includes all of that second.
   if (end - now >= 1000) writeNote(`That time is in the future, so the answer is as of now, ${timeText(now, config)}.`);
   if (end >= now) await noteOtherDirectory(store, config);
   return when;
 }
 
-/** Formats a time in the workspace's time zone, like 2026-03-03 14:05:00. The Swedish locale has that format. */
 export function timeText(moment: number | string, { calendar }: Config): string {
-  return new Date(moment).toLocaleString("sv", { timeZone: calendar.timeZone });
+  return formatWallTime(moment, calendar);
 }
 
 /** Words the time of an answer, to follow a verb. `covered` is the part of a period that the history knows. */
@@ -82,11 +80,9 @@ export function remarkOnLateStart(
   covered: Period | null | undefined,
   config: Config,
 ): void {
-  if (typeof when === "number" || when.from === null || !covered || Date.parse(covered.from) <= when.from) return;
-  writeRemark(
-    options,
-    `The history starts at ${timeText(covered.from, config)}, and knows nothing about the time before.`,
-  );
+  const start = lateStartOf(when, covered);
+  if (start)
+    writeRemark(options, `The history starts at ${timeText(start, config)}, and knows nothing about the time before.`);
 }
 
 /** Explains an empty answer for a day, since people expect a date to include what happened on it. */

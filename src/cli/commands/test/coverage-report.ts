@@ -14,7 +14,7 @@ import { count, type Paint, plain } from "../../print/terminal.js";
 
 const MAX_LISTED = 20;
 
-export interface CoverageReport {
+interface CoverageReport {
   lines: string[];
   /** The share of the exits' lines that are covered, from 0 to 100. */
   linePercent: number;

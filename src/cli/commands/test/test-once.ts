@@ -15,7 +15,7 @@ export interface TestOptions extends CommonOptions {
   minCoverage?: number;
 }
 
-export interface TestResult {
+interface TestResult {
   run: CaseRun;
   /** The lines of the coverage report. There are none if coverage was not asked for. */
   coverage: string[];

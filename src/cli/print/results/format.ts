@@ -1,6 +1,6 @@
 import type { Outcome } from "../../../pipeline/build-stream.js";
 
-export interface Totals {
+interface Totals {
   documents: number;
   failed: number;
 }

@@ -6,6 +6,7 @@ import type { Match, MatchesPage } from "../../records.js";
 import type { Database } from "../database/database.js";
 import { getMeta } from "../database/schema.js";
 import { idsAround } from "../decisions.js";
+import { pageOf } from "../paging.js";
 import { type PeopleTimeline, readWholeTimeline } from "../timelines/people.js";
 import { allRowsHashes, readFullNames } from "./user-rows.js";
 
@@ -13,9 +14,8 @@ const IDS_PER_QUERY = 20_000;
 
 /** The shortest names come first, because more of them is the text that was asked for. */
 function toPage(matches: Match[], similar: Match[], after: number, limit: number): MatchesPage {
-  const total = matches.length;
-  const items = matches.sort((a, b) => a.name.length - b.name.length).slice(after, after + limit);
-  return { items, next: after + limit < total ? after + limit : null, total, similar };
+  matches.sort((a, b) => a.name.length - b.name.length);
+  return { ...pageOf(matches, after, limit), total: matches.length, similar };
 }
 
 export async function searchDocuments(
@@ -53,7 +53,8 @@ async function readCandidates(database: Database): Promise<Candidate[]> {
   for (const [key, versions] of people.users) {
     const latest = versions.at(-1);
     if (!latest) continue;
-    const [{ login }, names = []] = [latest.user, fullNames.get(key)];
+    const { login } = latest.user;
+    const names = fullNames.get(key) ?? [];
     candidates.push({
       match: { kind: "user", name: login, fullName: names.at(-1), hasLeft: Number.isFinite(latest.until) },
       searchable: [login, ...names].map(toSearchable).join("\n"),

@@ -4,7 +4,7 @@ import type { Database } from "../database/database.js";
 import { timeOfRecord } from "../time/clock.js";
 import { type Save, withAuthors } from "./authors.js";
 import { diffFiles } from "./file-changes.js";
-import { changeAt, type FileEntry, nextId, requireRevision } from "./revisions.js";
+import { changeAt, type FileEntry, lastChange, nextId, requireRevision } from "./revisions.js";
 
 interface RevisionDiff {
   before: readonly FileEntry[];
@@ -25,7 +25,7 @@ function knownDiff(before: readonly FileEntry[], after: readonly FileEntry[]): F
 
 /** Compares a stored revision with the one of the latest change. */
 export async function diffFromLatest(database: Database, revision: string): Promise<RevisionDiff> {
-  const before = (await changeAt(database, Number.MAX_SAFE_INTEGER))?.files ?? [];
+  const before = (await lastChange(database))?.files ?? [];
   const { files: after } = await requireRevision(database, revision);
   return { before, after, changes: await diffFiles(database, before, after) };
 }
@@ -71,7 +71,7 @@ export async function insertChange(
 /** Records that a document with so many decisions was erased just now. Returns the id of that record. */
 export async function addErasure(database: Database, decisions: number): Promise<number> {
   const id = await nextChangeId(database);
-  const revision = (await changeAt(database, Number.MAX_SAFE_INTEGER))?.revision ?? "";
+  const revision = (await lastChange(database))?.revision ?? "";
   await database.insert("gacl_erasures", "id, at, revision, decisions", [
     [id, await timeOfRecord(database), revision, decisions],
   ]);

@@ -17,7 +17,7 @@ import { keepTime, timeOfRecord } from "../time/clock.js";
 import { takeWarnings, warn } from "../warnings.js";
 import { type SavableHashes, takeSaves } from "./authors.js";
 import { insertChange } from "./changes.js";
-import { changeAt, peopleHashOf, requireRevision } from "./revisions.js";
+import { lastChange, peopleHashOf, requireRevision } from "./revisions.js";
 
 /** How the revision in force came to be so. The number is kept in `gacl_meta`. */
 const CLAIMS = { started: 0, resumed: 1, loaded: 2 };
@@ -26,8 +26,6 @@ const ENDED_AFTER_MS = 30_000;
 
 /** The time of the change that this process was last warned of. */
 const warnedOf = new WeakMap<Database, number>();
-
-const lastChange = (database: Database) => changeAt(database, Number.MAX_SAFE_INTEGER);
 
 /** Returns numbers that rise in the order in which the history first saw a revision, and its directory. */
 async function rankOf(database: Database, revision: string): Promise<{ directory: number; id: number }> {

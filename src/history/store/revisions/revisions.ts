@@ -19,6 +19,8 @@ export async function changeAt(database: Database, at: number) {
   return row && { ...row, files: JSON.parse(row.files) as FileEntry[] };
 }
 
+export const lastChange = (database: Database) => changeAt(database, Number.MAX_SAFE_INTEGER);
+
 /** A directory that was in force from the time `from` until just before `until`. */
 export interface DirectoryInForce {
   from: number;
@@ -82,7 +84,7 @@ type PackedRevision = (FileEntry & PackedFile)[];
 
 /** Does the slow part of `addRevision`, and writes nothing. */
 export async function packRevision(database: Database, files: readonly RevisionFile[]): Promise<PackedRevision> {
-  const before = (await changeAt(database, Number.MAX_SAFE_INTEGER))?.files ?? [];
+  const before = (await lastChange(database))?.files ?? [];
   const packed: PackedRevision = [];
   for (const { name, role, bytes } of files) {
     const earlier = before.find((other) => other.name === name && other.role === role)?.hash;

@@ -12,7 +12,7 @@ import { clockReadingsAfter, type DatedDecision, decisionsAfter, saveDecisionTim
 /** A decision without a known time is put this long before the next known one, to leave room for changes between. */
 const ROOM_MS = 20;
 
-export interface Repair {
+interface Repair {
   /** The time that counted as the present. */
   now: number;
   /** How many decisions and changes were dated after it. */
