@@ -10,8 +10,8 @@ import type { Suggestion } from "./console-api.js";
 interface Person {
   login: string;
   fullName: string;
-  byLogin: string;
-  byName: string;
+  searchableLogin: string;
+  searchableName: string;
 }
 
 const LOGINS_PER_STEP = 500;
@@ -23,7 +23,8 @@ function peopleOf(directory: Directory): Promise<Person[]> {
     mapInSlices(directory.positions(true), (position) => {
       const { login, firstName, lastName } = directory.userAt(position);
       const fullName = `${firstName} ${lastName}`.trim();
-      return { login, fullName, byLogin: toSearchable(login), byName: toSearchable(`${login} ${fullName}`) };
+      const searchableName = toSearchable(`${login} ${fullName}`);
+      return { login, fullName, searchableLogin: toSearchable(login), searchableName };
     });
   peopleByDirectory.set(directory, people);
   return people;
@@ -49,7 +50,7 @@ function* nearestPeople(text: string, people: readonly Person[]): Steps<Person[]
 export async function findPeople(directory: Directory, text: string, seesNames: boolean): Promise<Suggestion[]> {
   const people = await peopleOf(directory);
   const isMatch = matcherFor(text);
-  const matches = people.filter(({ byLogin, byName }) => isMatch(seesNames ? byName : byLogin));
+  const matches = people.filter((person) => isMatch(seesNames ? person.searchableName : person.searchableLogin));
   const start = nameKey(text);
   const comesFirst = ({ login }: Person) => nameKey(login).startsWith(start);
   const [first, rest] = [matches.filter(comesFirst), matches.filter((person) => !comesFirst(person))];

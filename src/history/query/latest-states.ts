@@ -2,7 +2,7 @@ import type { DocumentSource } from "../../analysis/check/documents/check-docume
 import type { Side } from "../../analysis/diff/entry-index.js";
 import type { Recorded } from "../../analysis/diff/impact.js";
 import type { Outcome } from "../../pipeline/build-stream.js";
-import { type Builder, type BuildTrace, failed } from "../../pipeline/build-trace.js";
+import { type Builder, failed } from "../../pipeline/build-trace.js";
 import { withoutItemPrefix } from "../../pipeline/names/mask-names.js";
 import type { Snapshot } from "../../pipeline/snapshot.js";
 import { fieldKey } from "../../rights/list/list.js";
@@ -24,17 +24,21 @@ export function toDocumentRecord({ document, fault, adopts }: DecisionState): Do
   return { value: document, ...(fault !== undefined && { fault }), ...(adopts && { adopts }) };
 }
 
+/** Returns the names in `fields` that are one of `names` in another spelling. */
+function otherSpellings(names: readonly string[], fields: object): string[] {
+  if (names.every((name) => name in fields)) return [];
+  const keys = names.map(fieldKey);
+  return Object.keys(fields).filter((name) => !names.includes(name) && keys.includes(fieldKey(name)));
+}
+
 /** Returns the document as it is after DOCUMENTS has stored the result: with the new lists, and no pending forward. */
 export function withResultStored(state: DecisionState): DocumentRecord {
   const { document, result } = state;
   if (!result.ok || !isRecord(document)) return toDocumentRecord(state);
-  const fields: Record<string, unknown> = { ...(isRecord(document.fields) && document.fields), ...result.fields };
-  // The document may have spelt a rights field in another way. Then the result has added that field a second time.
-  if (!Object.keys(result.fields).every((name) => isRecord(document.fields) && name in document.fields)) {
-    const rightsKeys = Object.keys(result.fields).map(fieldKey);
-    for (const name of Object.keys(fields))
-      if (!Object.hasOwn(result.fields, name) && rightsKeys.includes(fieldKey(name))) delete fields[name];
-  }
+  const given = isRecord(document.fields) ? document.fields : {};
+  const fields = { ...given, ...result.fields };
+  // A rights field that the document has spelt in another way would now be there twice.
+  for (const name of otherSpellings(Object.keys(result.fields), given)) delete fields[name];
   return { value: { ...document, forwardTo: [], fields } };
 }
 
@@ -94,17 +98,13 @@ export class LatestStates {
 
   /** Wraps a builder so that a document fails if its build needs a masked field. Its list would only be a guess. */
   withMaskCheck(builder: Builder): Builder {
-    const failIfMasked = (record: DocumentRecord, trace: BuildTrace): BuildTrace => {
+    const build: Builder["build"] = async (record, now, signal) => {
+      const trace = await builder.build(record, now, signal);
       const needed = this.maskedFieldsIn({ record, trace });
-      const error = {
-        code: "invalid_document",
-        message: `It cannot be checked. ${describeMaskedFields(needed)}`,
-      } as const;
-      return needed.length === 0 ? trace : { ...trace, result: failed(trace.snapshot, trace.result.id, error) };
+      if (needed.length === 0) return trace;
+      const message = `It cannot be checked. ${describeMaskedFields(needed)}`;
+      return { ...trace, result: failed(trace.snapshot, trace.result.id, { code: "invalid_document", message }) };
     };
-    return {
-      snapshot: builder.snapshot,
-      build: async (record, now, signal) => failIfMasked(record, await builder.build(record, now, signal)),
-    };
+    return { snapshot: builder.snapshot, build };
   }
 }

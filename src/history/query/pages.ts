@@ -4,7 +4,8 @@ import type { Page } from "../records.js";
 export async function* allPages<Answer extends Page<unknown>>(
   ask: (after: number) => Promise<Answer>,
 ): AsyncGenerator<Answer> {
-  for (let asking: Promise<Answer> | undefined = ask(0); asking; ) {
+  let asking: Promise<Answer> | undefined = ask(0);
+  while (asking) {
     const page: Answer = await asking;
     asking = page.next === null ? undefined : ask(page.next);
     // A caller that stops early never awaits this.

@@ -202,7 +202,10 @@ export function createHider(values: Iterable<string>): (text: string) => string 
       for (const span of all) addSpan(spans, ...span);
     }
     let [hidden, done] = ["", 0];
-    for (const [start, end] of spans) [hidden, done] = [hidden + text.slice(done, start) + MARK, end];
+    for (const [start, end] of spans) {
+      hidden += text.slice(done, start) + MARK;
+      done = end;
+    }
     return hidden + text.slice(done);
   };
 }

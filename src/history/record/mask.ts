@@ -1,8 +1,8 @@
 // Keeps the values of the fields in `history.mask` out of the history.
 //
 // Emptying those fields is not enough: a value can also appear in other fields, in an exit's log, or in an error
-// message. So all text of the state is searched for the values too. That search is a best effort. It misses short
-// values, and values that an exit has reformatted. It is in hide-values.ts.
+// message. So all text of the state is searched for the values too (hide-values.ts). That search is a best effort. It
+// misses short values, and values that an exit has reformatted.
 import type { BuildTrace } from "../../pipeline/build-trace.js";
 import { withoutItemPrefix } from "../../pipeline/names/mask-names.js";
 import { fieldKey } from "../../rights/list/list.js";
@@ -44,7 +44,14 @@ function textsOfFields(documents: readonly Document[], names: readonly string[])
 function createNameTest(names: readonly string[]): (name: string) => boolean {
   const keys = new Set(names.map(fieldKey));
   const answers = new Map<string, boolean>();
-  return (name) => answers.get(name) ?? (answers.set(name, keys.has(fieldKey(name))).get(name) as boolean);
+  return (name) => {
+    let answer = answers.get(name);
+    if (answer === undefined) {
+      answer = keys.has(fieldKey(name));
+      answers.set(name, answer);
+    }
+    return answer;
+  };
 }
 
 /**
@@ -100,17 +107,14 @@ export function maskState(
     };
   }
   const givenFields = Object.entries(isRecord(document.fields) ? document.fields : {});
-  const itemValues =
-    input &&
-    textsOfFields(
-      input.document.items,
-      names.map((name) => ITEM_PREFIX + name),
-    );
+  const itemColumns = names.map((name) => ITEM_PREFIX + name);
+  const itemValues = input && textsOfFields(input.document.items, itemColumns);
   // A field that contains a masked value, as the line items may, is removed whole. The value could be encoded there in
   // a form that the search misses. Line items that were never parsed may have any column, so they are removed too.
+  const itemsMayHaveSecrets = !itemValues || itemValues.length > 0;
   const isMasked = ([name, value]: [string, unknown]) =>
     isMaskedName(name) ||
-    (fieldKey(name) === fieldKey(itemsField ?? "") && itemValues?.length !== 0) ||
+    (fieldKey(name) === fieldKey(itemsField ?? "") && itemsMayHaveSecrets) ||
     valuesUnder(value, isMaskedName).length > 0;
   const secrets = new Set<string>();
   addTexts([valuesUnder(document, isMaskedName), input && textsOfFields([input.document], mask), itemValues], secrets);

@@ -35,7 +35,7 @@ async function formatRuleRows(ref: FileRef, kind: DecisionTableKind, { settings,
   return lines.join("");
 }
 
-/** An installed bundle is stored as its signed archive, and any other exit as its source files and the files that it imports from npm packages. */
+/** An installed bundle is stored as its signed archive. Any other exit is stored as its sources and npm imports. */
 function exitFiles({ exits }: Snapshot): RevisionFile[] {
   const files = new Map<string, Uint8Array>();
   const bundles: Record<string, unknown> = {};

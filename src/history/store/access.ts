@@ -146,10 +146,12 @@ export async function access(
   const documents = await findCandidates(database, names, after, limit);
   const items = [...(await listsDuring(database, documents, span))].flatMap(([id, lists]) => {
     const admissions: Admission[] = [];
-    const admit = (admission: Admission) => admission.via.length > 0 && admissions.push(admission);
+    const admit = (admission: Admission) => {
+      if (admission.via.length > 0) admissions.push(admission);
+    };
     if (isByName)
-      for (const list of lists)
-        admit({ from: list.from, until: list.until, via: list.names.filter((on) => nameKey(on) === key) });
+      for (const { from, until, names: listed } of lists)
+        admit({ from, until, via: listed.filter((entry) => nameKey(entry) === key) });
     else findAdmissions(lists, people, () => subjects, admit);
     return admissions.length > 0 ? { id, ...summarize(admissions, when, span) } : [];
   });

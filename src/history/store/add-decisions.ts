@@ -87,16 +87,7 @@ async function insertDecisions(database: Database, decisions: readonly NewDecisi
   await database.insert(
     "gacl_documents",
     "id, name, state, hash, decisions, at, list, failed",
-    Array.from(changed, ({ id, name, state, hash, decisions: count, at, list, failed }) => [
-      id,
-      name,
-      state,
-      hash,
-      count,
-      at,
-      list,
-      failed,
-    ]),
+    Array.from(changed, (row) => [row.id, row.name, row.state, row.hash, row.decisions, row.at, row.list, row.failed]),
     "on conflict (id) do update set state = excluded.state, hash = excluded.hash, decisions = excluded.decisions, at = excluded.at, list = excluded.list, failed = excluded.failed",
   );
   await database.insert("gacl_states", "id, document, body", rows.states);

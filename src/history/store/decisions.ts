@@ -172,6 +172,7 @@ export async function latestStates(database: Database, after: number, limit: num
   let chars = 0;
   for (const { list, body } of rows) {
     if (chars > MAX_PAGE_CHARS) break;
+    // The state is not parsed here. Its opening brace is cut off, so that `lastList` can go before its other members.
     const lastList = list === null ? "" : `"lastList":${JSON.stringify(namesOn(list))},`;
     const json = `{${lastList}${inflateRawSync(body).toString("utf8", 1)}`;
     items.push(json);

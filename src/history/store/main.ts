@@ -78,7 +78,8 @@ async function runOperation(request: Request): Promise<unknown> {
   const answer = runOn(database, request);
   await answer.catch(() => undefined);
   // A SQLite file at rest is read without a lock. If a writer has appeared meanwhile, the answer cannot be trusted.
-  if (!("path" in request.location) || purposeOf(request) !== "read" || database.isCurrent()) return answer;
+  const mayBeUnlocked = "path" in request.location && purposeOf(request) === "read";
+  if (!mayBeUnlocked || database.isCurrent()) return answer;
   if (request.name === "backUp")
     throw new StoreRefusal(
       "unusable",

@@ -53,7 +53,8 @@ const TOKEN_VARIABLES = {
   admin: "GACL_ADMIN_TOKEN",
 };
 
-const WITHOUT_ACCOUNT: Partial<Record<Audience, string>> = {
+/** How a refusal starts if the service has no token at all for a route. */
+const NOT_AVAILABLE: Partial<Record<Audience, string>> = {
   sync: "The directory cannot be changed here",
   history: "The history cannot be read here",
   cases: "The cases cannot be read here",
@@ -136,7 +137,7 @@ export function createAuthorizer(
       throw new HttpError(
         403,
         "read_only",
-        `${WITHOUT_ACCOUNT[audience]}, since the service was started without ${TOKEN_VARIABLES[audience]}.`,
+        `${NOT_AVAILABLE[audience]}, since the service was started without ${TOKEN_VARIABLES[audience]}.`,
       );
     throw new HttpError(
       account ? 403 : 401,

@@ -20,9 +20,7 @@ export function viewOfSchema1(database: Database): Database {
   const definitions = Object.entries(views(database.dialect.stored)).map(
     ([table, query]) => `${table} as not materialized (${query})`,
   );
-  return {
-    ...database,
-    all: (sql, ...values) =>
-      database.all(`with ${definitions}${/^\s*with /.test(sql) ? sql.replace("with ", ", ") : ` ${sql}`}`, ...values),
-  };
+  // A statement can have only one `with`, so its own continues ours.
+  const continued = (sql: string) => (/^\s*with /.test(sql) ? sql.replace("with ", ", ") : ` ${sql}`);
+  return { ...database, all: (sql, ...values) => database.all(`with ${definitions}${continued(sql)}`, ...values) };
 }

@@ -5,7 +5,8 @@ export const OPEN_END = Number.MAX_SAFE_INTEGER;
 
 /**
  * Each migration has the statements that lead from one version of the schema to the next. A released migration never
- * changes. A table that a migration adds or changes also needs a query in schema-1-view.ts. All times are in milliseconds since 1970.
+ * changes. A table that a migration adds or changes also needs a query in schema-1-view.ts.
+ * All times are in milliseconds since 1970.
  */
 const MIGRATIONS: ((dialect: Database["dialect"]) => string[])[] = [
   ({ id, blob, keyed }) => [

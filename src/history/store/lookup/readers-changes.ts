@@ -11,12 +11,14 @@ import { listsDuring } from "../timelines/lists.js";
 import { readWholeTimeline, type UserVersion, usersNamed } from "../timelines/people.js";
 import { joinSpans, type Span } from "../timelines/spans.js";
 
+/** Says what changed about a user at the time `at`. `listed` has the names on the document's list. */
 function causeAt(
   versions: readonly UserVersion[],
   at: number,
   listed: readonly string[],
 ): Omit<AffectedPerson, "login"> {
-  const [before, after] = [versions.find(({ until }) => until === at), versions.find(({ from }) => from === at)];
+  const before = versions.find(({ until }) => until === at);
+  const after = versions.find(({ from }) => from === at);
   if (!before) return { cause: after ? "added" : "settings" };
   if (!after) return { cause: "removed" };
   if (isLocked(before.user) !== isLocked(after.user)) return { cause: isLocked(after.user) ? "locked" : "unlocked" };
@@ -48,12 +50,11 @@ export async function readersChanges(database: Database, id: string): Promise<Re
     const until = Math.min(list.until + 1, OPEN_END);
     const subjects = new Set(list.names.flatMap((name) => usersNamed(people, name)));
     const admissions = new Map<string, Span[]>();
-    findAdmissions(
-      [{ ...list, until }],
-      people,
-      () => subjects,
-      (span, { user }) => admissions.set(nameKey(user.login), [...(admissions.get(nameKey(user.login)) ?? []), span]),
-    );
+    const admit = (span: Span, { user }: UserVersion) => {
+      const key = nameKey(user.login);
+      admissions.set(key, [...(admissions.get(key) ?? []), span]);
+    };
+    findAdmissions([{ ...list, until }], people, () => subjects, admit);
     for (const [key, spans] of admissions)
       for (const span of joinSpans(spans.sort((a, b) => a.from - b.from))) {
         if (span.from > list.from) note(span.from, "gained", key, list.names);

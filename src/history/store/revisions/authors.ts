@@ -43,6 +43,6 @@ export async function takeSaves(database: Database, hashes: SavableHashes, at: n
 export function withAuthors(changes: FileChange[], files: readonly FileEntry[], saves: readonly Save[]): FileChange[] {
   const authorOf = (file: string) =>
     saves.find((save) => files.some(({ name, role }) => name === file && role === save.role))?.author ?? null;
-  const isShared = changes.some(({ file }) => saves.some(({ author }) => author !== authorOf(file)));
-  return isShared ? changes.map((change) => ({ ...change, by: authorOf(change.file) })) : changes;
+  const hasSeveralAuthors = changes.some(({ file }) => saves.some(({ author }) => author !== authorOf(file)));
+  return hasSeveralAuthors ? changes.map((change) => ({ ...change, by: authorOf(change.file) })) : changes;
 }

@@ -42,18 +42,22 @@ async function diffLines(database: Database, before: FileEntry | undefined, afte
  * derived files are the better ones to compare, since they do not depend on the source's format.
  */
 async function diffVersions(database: Database, before: readonly FileEntry[], after: readonly FileEntry[]) {
-  const lines = { added: [] as string[], removed: [] as string[] };
-  let isComplete = before.length > 1 || after.length > 1;
+  let added: string[] = [];
+  let removed: string[] = [];
+  let isComparedInFull = before.length > 1 || after.length > 1;
+  const hasBothVersions = before.length > 0 && after.length > 0;
   for (const role of ["people", "rows"]) {
     const [old, next] = [before, after].map((files) => files.find((file) => file.role === role));
-    // In schema 1, a directory has no `rows`.
-    if (before.length > 0 && after.length > 0 && !old !== !next) isComplete = false;
+    // In schema 1, a directory has no `rows`, so only one version may have them.
+    if (hasBothVersions && Boolean(old) !== Boolean(next)) isComparedInFull = false;
     else {
-      const { added, removed } = await diffLines(database, old, next);
-      Object.assign(lines, { added: lines.added.concat(added), removed: lines.removed.concat(removed) });
+      const lines = await diffLines(database, old, next);
+      added = added.concat(lines.added);
+      removed = removed.concat(lines.removed);
     }
   }
-  return isComplete || lines.added.length + lines.removed.length > 0 ? lines : diffLines(database, before[0], after[0]);
+  if (isComparedInFull || added.length + removed.length > 0) return { added, removed };
+  return diffLines(database, before[0], after[0]);
 }
 
 function truncateLines(lines: readonly string[]): string[] {

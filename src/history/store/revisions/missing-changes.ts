@@ -36,7 +36,8 @@ export async function restoreMissingChanges(database: Database): Promise<void> {
     // A change with an author was saved through a running service, so it is no old copy.
     if (used === inForce || author !== "") continue;
     const own = uses.find((use) => use.used === inForce);
-    if (!own && at - changedAt < RELOAD_MS && !(await isNewer(database, used, inForce))) continue;
+    const mayBeLateReplica = !own && at - changedAt < RELOAD_MS;
+    if (mayBeLateReplica && !(await isNewer(database, used, inForce))) continue;
     const [first] = await database.all<{ at: number | null }>(
       "select min(d.at) as at from gacl_decisions d join gacl_revisions r on r.id = d.revision where r.revision = ? and d.at > ? and d.at <= ?",
       used,

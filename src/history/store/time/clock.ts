@@ -70,6 +70,7 @@ async function takeBackLeap(database: Database, clock: number, latest: number): 
     clock,
   );
   if (!leap || latest - leap.until > clock - leap.since + TOLERANCE_MS) return undefined;
+  // A record gets its own clock's reading if that is possible. Otherwise it moves back as far as this clock is earlier.
   const plan = (records: readonly RecordTime[]) => {
     let next = clock;
     const newestFirst = records.toReversed().map(({ at, clock: own }) => {
@@ -141,16 +142,17 @@ async function readClock(database: Database): Promise<{ clock: number; now: numb
   let latest = (await latestTime(database)) || clock - 1;
   if (Math.abs(clock + writer.offset - latest) > TOLERANCE_MS) {
     const wasMovedBack = writer.previous && writer.previous.clock + writer.offset - latest > TOLERANCE_MS;
+    const isLeap = clock - latest > TOLERANCE_MS;
     writer.offset = 0;
     if (latest - clock > TOLERANCE_MS) latest = (await takeBackLeap(database, clock, latest)) ?? latest;
-    else if (clock - latest > TOLERANCE_MS && wasMovedBack) {
+    else if (isLeap && wasMovedBack) {
       // Two running replicas would otherwise move the records back and forth.
       writer.offset = latest - clock;
       warn(
         database,
         `This machine's clock says ${iso(clock)}, but another one that uses the history says ${iso(latest)}. Records get the earlier time, and nothing is pruned here. Check both clocks.`,
       );
-    } else if (clock - latest > TOLERANCE_MS) latest = await acceptLeap(database, writer, clock, latest);
+    } else if (isLeap) latest = await acceptLeap(database, writer, clock, latest);
   }
   const isBehind = latest - clock > TOLERANCE_MS;
   if (isBehind && !writer.isBehind) warn(database, describeLaterHistory(clock, latest));

@@ -23,46 +23,51 @@ interface Repair {
 }
 
 /** The times that a repair may use, and the clock readings of the records that it moves. */
-interface Span {
+interface Bounds {
   /** The last change that has its true time. */
   start: { at: number; revision: number };
   now: number;
   readings: ReadonlyMap<number, number>;
 }
 
-function within({ start, now }: Span, time: number | undefined): number | undefined {
+function ifInBounds({ start, now }: Bounds, time: number | undefined): number | undefined {
   return time !== undefined && time > start.at && time <= now ? time : undefined;
 }
 
 /** Sets `at` of each decision, and returns the latest of the times that had to be estimated. */
-async function dateDecisions(database: Database, decisions: DatedDecision[], span: Span): Promise<number | undefined> {
+async function dateDecisions(
+  database: Database,
+  decisions: DatedDecision[],
+  bounds: Bounds,
+): Promise<number | undefined> {
   // States are numbered in the order in which they were stored, so a later state limits the time of an earlier one.
   const laterStates = await database.all<{ state: number; at: number }>(
     "select state, min(at) as at from gacl_decisions where state >= ? and at <= ? group by state order by state",
     decisions[0]?.state ?? Number.MAX_SAFE_INTEGER,
-    span.now,
+    bounds.now,
   );
   const nextOnDocument = new Map<number, number>();
-  let nextKnown = span.now;
+  let nextKnown = bounds.now;
   const estimated: DatedDecision[] = [];
   for (const decision of decisions.toReversed()) {
     while ((laterStates.at(-1)?.state ?? 0) > decision.state)
       nextKnown = Math.min(nextKnown, laterStates.pop()?.at ?? nextKnown);
-    const known = within(span, span.readings.get(decision.at)) ?? within(span, decision.now);
+    const known = ifInBounds(bounds, bounds.readings.get(decision.at)) ?? ifInBounds(bounds, decision.now);
     if (known === undefined) estimated.push(decision);
     else nextKnown = Math.min(nextKnown, known);
-    decision.at = Math.min(known ?? nextKnown - ROOM_MS, (nextOnDocument.get(decision.document) ?? span.now) - 1);
+    decision.at = Math.min(known ?? nextKnown - ROOM_MS, (nextOnDocument.get(decision.document) ?? bounds.now) - 1);
     nextOnDocument.set(decision.document, decision.at);
   }
+  // Each document's decisions must stay in order, and after those that kept their times.
   for (const [document, moved] of Map.groupBy(decisions, (decision) => decision.document)) {
     const [before] = await database.all<{ at: number | null }>(
       "select max(d.at) as at from gacl_states s join gacl_decisions d on d.state = s.id where s.document = ? and d.at <= ?",
       document,
-      span.now,
+      bounds.now,
     );
-    let previous = Math.max(before?.at ?? 0, span.start.at);
+    let previous = Math.max(before?.at ?? 0, bounds.start.at);
     for (const decision of moved) {
-      decision.at = Math.min(Math.max(decision.at, previous + 1), span.now);
+      decision.at = Math.min(Math.max(decision.at, previous + 1), bounds.now);
       previous = decision.at;
     }
   }
@@ -73,20 +78,20 @@ async function dateDecisions(database: Database, decisions: DatedDecision[], spa
 async function dateChanges(
   database: Database,
   changes: readonly { id: number; at: number; revision: number }[],
-  span: Span,
+  bounds: Bounds,
 ): Promise<number> {
   const uses = await database.all<{ at: number; revision: number }>(
     "select distinct at, revision from gacl_decisions where at > ? order by at",
-    changes.length > 0 ? span.start.at : span.now,
+    changes.length > 0 ? bounds.start.at : bounds.now,
   );
-  let next = span.now;
+  let next = bounds.now;
   for (const [index, { id, at, revision }] of [...changes.entries()].reverse()) {
-    const earlier = new Set([span.start, ...changes.slice(0, index)].map((change) => change.revision));
+    const earlier = new Set([bounds.start, ...changes.slice(0, index)].map((change) => change.revision));
     for (let use = uses.at(-1); use && (use.revision === revision || !earlier.has(use.revision)); use = uses.at(-1)) {
       if (use.revision === revision) next = Math.min(next, use.at);
       uses.pop();
     }
-    next = Math.max(Math.min(within(span, span.readings.get(at)) ?? next, next - 1), span.start.at);
+    next = Math.max(Math.min(ifInBounds(bounds, bounds.readings.get(at)) ?? next, next - 1), bounds.start.at);
     await database.all("update gacl_changes set at = ? where id = ?", next, id);
   }
   return next;
@@ -104,10 +109,10 @@ export async function repair(database: Database, isConfirmed: boolean): Promise<
   if (!isConfirmed) return found;
 
   const start = all.findLast(({ at }) => at <= now) ?? { at: 0, revision: 0 };
-  const span = { start, now, readings: await clockReadingsAfter(database, now) };
-  const wrongRun = await dateDecisions(database, decisions, span);
+  const bounds = { start, now, readings: await clockReadingsAfter(database, now) };
+  const wrongRun = await dateDecisions(database, decisions, bounds);
   await saveDecisionTimes(database, now, decisions);
-  const firstChange = await dateChanges(database, changes, span);
+  const firstChange = await dateChanges(database, changes, bounds);
   await database.all("update gacl_erasures set at = ? where at > ?", now, now);
   await database.all("delete from gacl_clock_readings");
   await database.all("delete from gacl_leaps where until > ?", now);

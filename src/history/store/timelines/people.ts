@@ -27,16 +27,22 @@ export interface PeopleTimeline {
   profiles: Map<string, { name: string; members: UserVersion[] }>;
 }
 
-/** Compares two lists of distinct lines. Lines that are in the same order in both need no look-up, which saves most of the time. */
+/**
+ * Compares two lists of distinct lines by walking both at once, so that equal lines need no look-up. A line that
+ * differs counts as added or removed, until it turns up in the other list.
+ */
 export function changedLines(before: readonly string[], after: readonly string[]) {
   const [removed, added] = [new Set<string>(), new Set<string>()];
   for (let inBefore = 0, inAfter = 0; inBefore < before.length || inAfter < after.length; ) {
     const [old, next] = [before[inBefore], after[inAfter]];
-    if (old !== next && old !== undefined && added.delete(old)) inBefore++;
-    else if (old !== next && next !== undefined && removed.delete(next)) inAfter++;
+    if (old === next) {
+      inBefore++;
+      inAfter++;
+    } else if (old !== undefined && added.delete(old)) inBefore++;
+    else if (next !== undefined && removed.delete(next)) inAfter++;
     else {
-      if (old !== next && old !== undefined) removed.add(old);
-      if (old !== next && next !== undefined) added.add(next);
+      if (old !== undefined) removed.add(old);
+      if (next !== undefined) added.add(next);
       inBefore++;
       inAfter++;
     }
@@ -46,6 +52,7 @@ export function changedLines(before: readonly string[], after: readonly string[]
 
 /** Adds the directory that is in force from the time `from` on. The lists have the lines of the `people` files. */
 function addDirectory(timeline: PeopleTimeline, from: number, before: string[], after: string[]): void {
+  // The first line of a file has the settings, and the last one is empty.
   const { removed, added } = changedLines(before.slice(1, -1), after.slice(1, -1));
   const parse = (lines: Set<string>) => parsePeople([after[0], ...lines, ""].join("\n"));
   const end = (span: Span | undefined) => span && Object.assign(span, { until: from });
