@@ -15,7 +15,6 @@ import { createAuthorizer, type Tokens } from "./http/tokens.js";
 import { HistoryCheck } from "./monitoring/history-check.js";
 import { Statistics } from "./monitoring/statistics.js";
 import { apiRoutes } from "./routes/api.js";
-import { attentionRoutes } from "./routes/attention.js";
 import { consoleRoutes } from "./routes/console.js";
 import { directoryRoutes } from "./routes/directory.js";
 import { historyRoutes } from "./routes/history.js";
@@ -124,7 +123,6 @@ export function createApp(
   directoryRoutes(app, service);
   historyRoutes(app, service);
   consoleRoutes(app, service);
-  attentionRoutes(app, service);
   trialRoutes(app, service);
   rulesRoutes(app, service);
   return app;

@@ -42,10 +42,10 @@ export const CASES_ROUTE = { config: { audience: "cases" } } as const;
 export const ADMIN_ROUTE = { config: { audience: "admin" } } as const;
 
 /** Parses an ISO date or time from a request. Without a text, it returns the current time. */
-export function parseRequestTime(text: string | undefined, { snapshot }: Workspace, name = "now"): number {
+export function parseRequestTime(text: string | undefined, { snapshot }: Workspace): number {
   try {
     // In a query string, the `+` of an offset like `+01:00` arrives as a space.
-    return instantOf(text?.replace(/(T\S+) /, "$1+"), snapshot.settings.calendar, name);
+    return instantOf(text?.replace(/(T\S+) /, "$1+"), snapshot.settings.calendar, "now");
   } catch (error) {
     throw new HttpError(400, "bad_request", messageOf(error));
   }

@@ -1,6 +1,8 @@
 import { type Command, Option } from "commander";
 import { examples, type Runs } from "./parts.js";
 
+const MAINTENANCE = ["erase", "backup", "restore"];
+
 function at(): Option {
   return new Option("--at <ISO>", "as of this time; a date alone is the start of that day (default: the present)");
 }
@@ -57,22 +59,10 @@ export function addHistoryCommands(program: Command, runs: Runs): void {
     .description("show the decisions on a document or, without one, the changes of the workspace")
     .argument("[id]", "the document")
     .addOption(asTable())
-    .addOption(
-      new Option("--failing", "show the documents whose latest decision failed").conflicts([
-        "erase",
-        "backup",
-        "restore",
-      ]),
-    )
+    .addOption(new Option("--failing", "show the documents whose latest decision failed").conflicts(MAINTENANCE))
     .addOption(new Option("--erase", "delete all that is recorded of the document").conflicts(["backup", "restore"]))
     .addOption(new Option("--backup <file>", "copy the SQLite file, also while the service runs").conflicts("restore"))
-    .addOption(
-      new Option("--repair", "find what a wrong clock has dated in the future").conflicts([
-        "erase",
-        "backup",
-        "restore",
-      ]),
-    )
+    .addOption(new Option("--repair", "find what a wrong clock has dated in the future").conflicts(MAINTENANCE))
     .option("--yes", "for --repair: this machine's clock is right, so date it again")
     .option("--restore <revision>", "write the files of that revision to --out")
     .option("--out <dir>", "for --restore; no file there is overwritten")

@@ -65,9 +65,7 @@ export const OPERATIONS = {
   },
 };
 
-export type Operations = (typeof OPERATIONS)["write"] &
-  (typeof OPERATIONS)["read"] &
-  (typeof OPERATIONS)["withoutTransaction"];
+export type Operations = typeof OPERATIONS.write & typeof OPERATIONS.read & typeof OPERATIONS.withoutTransaction;
 
 /** A SQLite file, or the URL of PostgreSQL. Only a process that records may make the store. */
 export type Location = ({ path: string } | { url: string }) & { isRecording: boolean };

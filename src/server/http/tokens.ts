@@ -27,39 +27,33 @@ interface Caller {
 
 const ANYONE: Caller = { name: "", role: "user" };
 
+interface Requirement {
+  roles: Role[];
+  variable: string;
+  /** How the refusal starts if the service has no token for any of the roles. */
+  unavailable?: string;
+}
+
 /**
  * The roles that may use each kind of route. `viewer` is for what the console needs to show any of its views. A route
  * that admits `user` needs no token while GACL_TOKEN is not set. Nor do the cases, but once it is set they are kept
  * from its holders, because a case may be a copy of a real document.
  */
-const ROLES_BY_AUDIENCE = {
-  user: ["user", "admin"],
-  viewer: ["user", "auditor", "admin"],
-  sync: ["sync", "admin"],
-  history: ["auditor", "admin"],
-  cases: ["admin"],
-  admin: ["admin"],
-} satisfies Record<string, Role[]>;
+const AUDIENCES = {
+  user: { roles: ["user", "admin"], variable: "GACL_TOKEN" },
+  viewer: { roles: ["user", "auditor", "admin"], variable: "GACL_TOKEN" },
+  sync: { roles: ["sync", "admin"], variable: "GACL_SYNC_TOKEN", unavailable: "The directory cannot be changed here" },
+  history: {
+    roles: ["auditor", "admin"],
+    variable: "GACL_ADMIN_TOKEN or a token of GACL_AUDIT_TOKENS",
+    unavailable: "The history cannot be read here",
+  },
+  cases: { roles: ["admin"], variable: "GACL_ADMIN_TOKEN", unavailable: "The cases cannot be read here" },
+  admin: { roles: ["admin"], variable: "GACL_ADMIN_TOKEN", unavailable: "Rules cannot be changed here" },
+} satisfies Record<string, Requirement>;
 
 /** Who may use a route. Anyone may use an `open` one. */
-export type Audience = "open" | keyof typeof ROLES_BY_AUDIENCE;
-
-const TOKEN_VARIABLES = {
-  user: "GACL_TOKEN",
-  viewer: "GACL_TOKEN",
-  sync: "GACL_SYNC_TOKEN",
-  history: "GACL_ADMIN_TOKEN or a token of GACL_AUDIT_TOKENS",
-  cases: "GACL_ADMIN_TOKEN",
-  admin: "GACL_ADMIN_TOKEN",
-};
-
-/** How a refusal starts if the service has no token at all for a route. */
-const NOT_AVAILABLE: Partial<Record<Audience, string>> = {
-  sync: "The directory cannot be changed here",
-  history: "The history cannot be read here",
-  cases: "The cases cannot be read here",
-  admin: "Rules cannot be changed here",
-};
+export type Audience = "open" | keyof typeof AUDIENCES;
 
 export function isLoopback(host: string): boolean {
   return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
@@ -115,7 +109,7 @@ export function createAuthorizer(
     const { headers } = request;
     if (token === undefined) refuseForeignRequest(headers, audience);
     if (audience === "open") return ANYONE;
-    const roles: Role[] = ROLES_BY_AUDIENCE[audience];
+    const { roles, variable, unavailable }: Requirement = AUDIENCES[audience];
     if (token === undefined && (roles.includes("user") || audience === "cases")) return ANYONE;
     const sentHash = sha256(/^Bearer +(.*)$/i.exec(headers.authorization ?? "")?.[1] ?? "");
     const account = accounts.find(({ hash }) => timingSafeEqual(sentHash, hash));
@@ -134,15 +128,11 @@ export function createAuthorizer(
         account ? "A token was used for what it does not allow" : "A wrong token was refused",
       );
     if (!accounts.some(({ role }) => roles.includes(role)))
-      throw new HttpError(
-        403,
-        "read_only",
-        `${NOT_AVAILABLE[audience]}, since the service was started without ${TOKEN_VARIABLES[audience]}.`,
-      );
+      throw new HttpError(403, "read_only", `${unavailable}, since the service was started without ${variable}.`);
     throw new HttpError(
       account ? 403 : 401,
       "unauthorized",
-      `This needs the header "Authorization: Bearer <${TOKEN_VARIABLES[audience]}>".`,
+      `This needs the header "Authorization: Bearer <${variable}>".`,
     );
   };
 }

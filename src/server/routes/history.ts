@@ -6,22 +6,25 @@ import { endOf, parseWhen, type WhenTexts } from "../../history/query/when.js";
 import type { Page, When } from "../../history/records.js";
 import { messageOf } from "../../support/problems.js";
 import { HttpError, parseQuery } from "../http/http-error.js";
-import { historyQueries } from "../schemas.js";
+import { historyQueries as queries } from "../schemas.js";
 import { HISTORY_ROUTE, type Service } from "../service.js";
 import { downloadQuery, downloadRows, sendDownload } from "./history-download.js";
 import { tableOf } from "./rules.js";
 
 const PAGE_SIZE = 1000;
 
-const searchQuery = z.extend(historyQueries.failing, {
+type PagedQuery = WhenTexts & { after?: string | undefined; limit?: string | undefined };
+
+const searchQuery = z.extend(queries.failing, {
   subject: z.enum(["id", "login"]),
   text: z.string().check(z.maxLength(1000)),
 });
-const entryQuery = z.extend(historyQueries.everyone, { login: z.string() });
+const entryQuery = z.extend(queries.everyone, { login: z.string() });
+const checkQuery = z.object({ again: z.optional(z.enum(["true", "false"])) });
 const totalQuery = z.omit(downloadQuery, { format: true, failing: true });
 
 /** The routes with which administrators and auditors query the history. */
-export function historyRoutes(app: FastifyInstance, { history, workspace }: Service): void {
+export function historyRoutes(app: FastifyInstance, { history, historyCheck, workspace }: Service): void {
   const store = () => {
     if (history) return history.store.reader;
     throw new HttpError(
@@ -43,68 +46,54 @@ export function historyRoutes(app: FastifyInstance, { history, workspace }: Serv
     }
   };
   /**
-   * Returns one page. The cursor `next` also contains `at`, the moment of the query or the end of its period, so that
-   * all pages refer to the same time.
+   * Adds a route that answers in pages. The cursor `next` also contains the moment of the query, or the end of its
+   * period, so that all pages refer to the same time.
    */
-  const answerPage = async <Answer extends Page<unknown>>(
-    query: WhenTexts & { after?: string | undefined; limit?: string | undefined },
-    ask: (time: { at: number; when: When }, after: number, limit: number) => Promise<Answer>,
-  ) => {
-    const asked = await whenOf(query);
-    const [at = endOf(asked), after = 0] = query.after?.split(".").map(Number) ?? [];
-    const when = typeof asked === "number" ? at : { from: asked.from, until: at };
-    const page = await ask({ at, when }, after, Number(query.limit ?? PAGE_SIZE));
-    return { at: new Date(at).toISOString(), ...page, next: page.next === null ? null : `${at}.${page.next}` };
-  };
+  const pagedRoute = <Query extends PagedQuery>(
+    url: string,
+    schema: z.ZodMiniType<Query>,
+    ask: (query: Query, when: When, after: number, limit: number) => Promise<Page<unknown>>,
+  ) =>
+    app.get(url, HISTORY_ROUTE, async (request) => {
+      const query = parseQuery(schema, request.query);
+      const asked = await whenOf(query);
+      const [at = endOf(asked), after = 0] = query.after?.split(".").map(Number) ?? [];
+      const when = typeof asked === "number" ? at : { from: asked.from, until: at };
+      const page = await ask(query, when, after, Number(query.limit ?? PAGE_SIZE));
+      return { at: new Date(at).toISOString(), ...page, next: page.next === null ? null : `${at}.${page.next}` };
+    });
 
-  app.get("/v1/history/who", HISTORY_ROUTE, ({ query }) => {
-    const params = parseQuery(historyQueries.who, query);
-    return answerPage(params, ({ when }, ...page) => store().ask("who", params.id, when, ...page));
-  });
-  app.get("/v1/history/access", HISTORY_ROUTE, ({ query }) => {
-    const { login, listed, ...params } = parseQuery(historyQueries.access, query);
-    return answerPage(params, ({ when }, ...page) => store().ask("access", login, listed === "true", when, ...page));
-  });
-  app.get("/v1/history/everyone", HISTORY_ROUTE, ({ query }) => {
-    const params = parseQuery(historyQueries.everyone, query);
-    return answerPage(params, ({ at }, ...page) => store().ask("everyone", at, ...page));
-  });
-  app.get("/v1/history/failing", HISTORY_ROUTE, ({ query }) => {
-    const params = parseQuery(historyQueries.failing, query);
-    return answerPage(params, (_, ...page) => store().ask("failing", ...page));
-  });
-  app.get("/v1/history/decisions", HISTORY_ROUTE, ({ query }) => {
-    const params = parseQuery(historyQueries.decisions, query);
-    return answerPage(params, (_, ...page) => store().ask("decisionsOn", params.id, ...page));
-  });
-  app.get("/v1/history/changes", HISTORY_ROUTE, ({ query }) => {
-    const params = parseQuery(historyQueries.changes, query);
-    return answerPage(params, (_, ...page) => store().ask("changes", ...page, params.newestFirst === "true"));
-  });
+  pagedRoute("/v1/history/who", queries.who, ({ id }, when, ...page) => store().ask("who", id, when, ...page));
+  pagedRoute("/v1/history/access", queries.access, ({ login, listed }, when, ...page) =>
+    store().ask("access", login, listed === "true", when, ...page),
+  );
+  pagedRoute("/v1/history/everyone", queries.everyone, (_, when, ...page) =>
+    store().ask("everyone", endOf(when), ...page),
+  );
+  pagedRoute("/v1/history/failing", queries.failing, (_, _when, ...page) => store().ask("failing", ...page));
+  pagedRoute("/v1/history/decisions", queries.decisions, ({ id }, _when, ...page) =>
+    store().ask("decisionsOn", id, ...page),
+  );
+  pagedRoute("/v1/history/changes", queries.changes, ({ newestFirst }, _when, ...page) =>
+    store().ask("changes", ...page, newestFirst === "true"),
+  );
   app.get("/v1/history/decision", HISTORY_ROUTE, ({ query }) =>
-    store().ask("decision", parseQuery(historyQueries.decision, query).decision),
+    store().ask("decision", parseQuery(queries.decision, query).decision),
   );
 
   app.get("/console/history/role", HISTORY_ROUTE, ({ role }) => ({ role }));
-  app.get("/console/history/who", HISTORY_ROUTE, ({ query }) => {
-    const params = parseQuery(historyQueries.who, query);
-    return answerPage(params, ({ when }, ...page) =>
-      withFullNames(store(), when, store().ask("who", params.id, when, ...page)),
-    );
-  });
-  app.get("/console/history/everyone", HISTORY_ROUTE, ({ query }) => {
-    const params = parseQuery(historyQueries.everyone, query);
-    return answerPage(params, ({ at }, ...page) => withFullNames(store(), at, store().ask("everyone", at, ...page)));
-  });
-  app.get("/console/history/search", HISTORY_ROUTE, ({ query }) => {
-    const { subject, text, ...params } = parseQuery(searchQuery, query);
-    const operation = subject === "id" ? "searchDocuments" : "searchNames";
-    return answerPage(params, (_, ...page) => store().ask(operation, text, ...page));
-  });
-  app.get("/console/history/entry", HISTORY_ROUTE, ({ query }) => {
-    const { login, ...params } = parseQuery(entryQuery, query);
-    return answerPage(params, ({ at }, ...page) => store().ask("directoryEntry", login, at, ...page));
-  });
+  pagedRoute("/console/history/who", queries.who, ({ id }, when, ...page) =>
+    withFullNames(store(), when, store().ask("who", id, when, ...page)),
+  );
+  pagedRoute("/console/history/everyone", queries.everyone, (_, when, ...page) =>
+    withFullNames(store(), when, store().ask("everyone", endOf(when), ...page)),
+  );
+  pagedRoute("/console/history/search", searchQuery, ({ subject, text }, _when, ...page) =>
+    store().ask(subject === "id" ? "searchDocuments" : "searchNames", text, ...page),
+  );
+  pagedRoute("/console/history/entry", entryQuery, ({ login }, when, ...page) =>
+    store().ask("directoryEntry", login, endOf(when), ...page),
+  );
   app.get("/console/history/readers-changes", HISTORY_ROUTE, ({ query }) =>
     store().ask("readersChanges", parseQuery(z.object({ id: z.string() }), query).id),
   );
@@ -123,6 +112,12 @@ export function historyRoutes(app: FastifyInstance, { history, workspace }: Serv
       total += items.length;
     }
     return { total };
+  });
+
+  app.addHook("onClose", async () => historyCheck?.close());
+  app.get("/console/history/check", HISTORY_ROUTE, ({ query }) => {
+    if (!historyCheck) throw new HttpError(404, "no_history", "This workspace keeps no history.");
+    return historyCheck.ask(parseQuery(checkQuery, query).again === "true");
   });
 
   app.get("/console/history/rules", HISTORY_ROUTE, async (request) => {

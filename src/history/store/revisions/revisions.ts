@@ -57,10 +57,12 @@ export function peopleHashOf(files: readonly FileEntry[]): string {
   return files.find(({ role }) => role === "people")?.hash ?? "";
 }
 
-async function findRevision(
-  database: Database,
-  revision: string,
-): Promise<{ id: number; files: FileEntry[] } | undefined> {
+interface StoredRevision {
+  id: number;
+  files: FileEntry[];
+}
+
+async function findRevision(database: Database, revision: string): Promise<StoredRevision | undefined> {
   const [row] = await database.all<{ id: number; files: string }>(
     "select id, files from gacl_revisions where revision = ?",
     revision,
@@ -68,10 +70,7 @@ async function findRevision(
   return row && { id: row.id, files: JSON.parse(row.files) };
 }
 
-export async function requireRevision(
-  database: Database,
-  revision: string,
-): Promise<{ id: number; files: FileEntry[] }> {
+export async function requireRevision(database: Database, revision: string): Promise<StoredRevision> {
   const known = await findRevision(database, revision);
   if (known) return known;
   throw new StoreRefusal(
