@@ -3,9 +3,6 @@ import { command, jsonLines, parseLines } from "../support/cli.js";
 import { windows1252, workspaceWith } from "../support/files.js";
 import { historyIn } from "../support/history.js";
 import { afterHook, invoice } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const EXPORT = windows1252(
   [

@@ -3,10 +3,7 @@ import { bundleOf, installed } from "../support/bundles.js";
 import { command } from "../support/cli.js";
 import { configOf, workspaceWith } from "../support/files.js";
 import { afterHook, beforeHook, hostWith, invoice, list, NOW, namesOf } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
 import { serveInProcess } from "../support/service.js";
-
-reuseSandboxProcesses();
 
 const diffOf = async (folder, ...args) =>
   JSON.parse((await command(folder, ["diff", "in.json", "--format", "json", ...args])).stdout);

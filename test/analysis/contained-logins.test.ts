@@ -1,9 +1,6 @@
 import { expect, test } from "vitest";
 import { command, parseLines } from "../support/cli.js";
 import { workspaceWith } from "../support/files.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const workspaceOf = (users, profiles, config) =>
   workspaceWith(

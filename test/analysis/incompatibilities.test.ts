@@ -2,9 +2,6 @@ import { expect, test } from "vitest";
 import { command } from "../support/cli.js";
 import { ROOT, workspaceWith } from "../support/files.js";
 import { afterHook } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const placesIn = (text, pattern) => [...new Set([...text.matchAll(pattern)].map(([, place]) => place))].sort();
 

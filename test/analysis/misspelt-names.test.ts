@@ -2,9 +2,6 @@ import { expect, test } from "vitest";
 import { command } from "../support/cli.js";
 import { workspaceWith } from "../support/files.js";
 import { afterHook, invoice } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const CONFIG = {
   fieldTypes: { NetAmount: "number", Approver1: "text", "Items.Amount": "number" },

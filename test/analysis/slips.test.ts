@@ -2,9 +2,6 @@ import { expect, test } from "vitest";
 import { command, parseLines } from "../support/cli.js";
 import { workspaceWith } from "../support/files.js";
 import { afterHook, beforeHook, invoice } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const CONFIG = {
   itemsField: "Gentable",

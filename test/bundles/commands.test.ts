@@ -9,9 +9,6 @@ import { bundleOf, installed, KEY_FILES, MANIFEST, OTHER_KEYS } from "../support
 import { built, command, GACL, gacl, startGacl, startNode } from "../support/cli.js";
 import { configOf, folderWith, ROOT, workspaceWith, write } from "../support/files.js";
 import { afterHook, hostWith, invoice, namesOf } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const bundle = (folder, line, input) => command(folder, ["bundle", ...line.split(" ")], input);
 const bundleProcess = (folder, line, input) => gacl(folder, ["bundle", ...line.split(" ")], input);

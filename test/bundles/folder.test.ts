@@ -6,9 +6,6 @@ import { command, gacl, startGacl, typeErrorsIn } from "../support/cli.js";
 import { attach, inspecting } from "../support/debugger.js";
 import { folderWith, workspaceWith, write } from "../support/files.js";
 import { afterHook, invoice } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 async function initialised(run = command) {
   const parent = folderWith(KEY_FILES);

@@ -8,9 +8,6 @@ import { bundleOf, MANIFEST } from "../support/bundles.js";
 import { built, command } from "../support/cli.js";
 import { folderWith, workspaceWith, write } from "../support/files.js";
 import { afterHook, invoice, namesOf } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const KEYS = Object.fromEntries(["a", "b", "c", "x"].map((name) => [name, generateKeyPairSync("ed25519")]));
 const KEY_FILES = Object.fromEntries(

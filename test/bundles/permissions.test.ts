@@ -2,9 +2,6 @@ import { expect, test } from "vitest";
 import { bundleOf, installed } from "../support/bundles.js";
 import { configOf, workspaceWith } from "../support/files.js";
 import { afterHook, beforeHook, hostWith, invoice, list, MODES, namesOf } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const RULES = { "rights.csv": "Grant\nAP_1000|AP_2000|xDENYxAudit|xDENYxbrandt\n" };
 const DOCUMENT = invoice({ RightsWorkflow: list("vogel", "keller") });

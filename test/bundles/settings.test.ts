@@ -10,10 +10,7 @@ import { bundleOf, installed, KEY_FILES, MANIFEST } from "../support/bundles.js"
 import { built, command } from "../support/cli.js";
 import { folderWith, workspaceWith, write } from "../support/files.js";
 import { afterHook, invoice, namesOf } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
 import { serveInProcess } from "../support/service.js";
-
-reuseSandboxProcesses();
 
 test.each([
   ["{a}", { a: "Personal" }, ["personal"], ["{a}", "personal2"], "Personal (from {a})"],

@@ -6,9 +6,6 @@ import { verifyBundle } from "../../src/bundles/trust/verify.js";
 import { bundleOf, installed, KEYS, OTHER_KEYS } from "../support/bundles.js";
 import { configOf, workspaceWith } from "../support/files.js";
 import { afterHook, hostWith, invoice, loadWarnings, namesOf, refusal } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const SOURCES = { "a.js": `#import "l"\n${afterHook('this.grant("Audit");')}`, "lib/l.js": "var l;" };
 const GOOD = await bundleOf(SOURCES, { grant: ["Audit"], settings: { limit: 1 } });

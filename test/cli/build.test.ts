@@ -6,9 +6,6 @@ import { describe, expect, test, vi } from "vitest";
 import { built, command, gacl, jsonLines, parseLines, startGacl } from "../support/cli.js";
 import { folderWith, ROOT, windows1252, workspaceWith } from "../support/files.js";
 import { afterHook, invoice, list } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const EXAMPLE = join(ROOT, "examples/workspace");
 const EXIT = {

@@ -6,9 +6,6 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { command, GACL, startGacl } from "../support/cli.js";
 import { ROOT, SAVED_AS, workspaceWith, write } from "../support/files.js";
 import { afterHook, invoice } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const EXIT = afterHook(
   'while (this.DocFile.Loop);\nconsole.log("seen");\nthis.grant("Müller", "always");\nthis.revoke("vogel", "never");\nif (this.DocFile.Big) this.grant("Audit");',

@@ -2,9 +2,6 @@ import { expect, test } from "vitest";
 import { command, gacl } from "../support/cli.js";
 import { workspaceWith } from "../support/files.js";
 import { afterHook } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 test("every problem comes in one run, with its file and line", async () => {
   const folder = workspaceWith({

@@ -5,9 +5,6 @@ import { bundleOf, installed } from "../support/bundles.js";
 import { command, startGacl } from "../support/cli.js";
 import { SAVED_AS, workspaceWith, write } from "../support/files.js";
 import { afterHook } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const caseOf = (name, fields, expected = { rights: ["AP_1000"] }, fileType = "Invoice") => ({
   name,

@@ -3,9 +3,6 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { command, gacl, startNode } from "../support/cli.js";
 import { folderWith, ROOT, workspaceWith, write } from "../support/files.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 test("in a new workspace, build, check and test pass", async () => {
   const parent = folderWith();

@@ -4,9 +4,6 @@ import { plainJson } from "../../src/cli/print/terminal.js";
 import { gacl, jsonLines } from "../support/cli.js";
 import { configOf, workspaceWith, write } from "../support/files.js";
 import { afterHook, hostWith, invoice, NOW } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 async function expectLibraryBytes({ numRuns, maxRepeats }) {
   const folder = workspaceWith(

@@ -5,9 +5,6 @@ import { bundleOf, installed, KEY_FILES, MANIFEST } from "../support/bundles.js"
 import { command } from "../support/cli.js";
 import { folderWith, workspaceWith } from "../support/files.js";
 import { afterHook, DIRECTORY, invoice } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const CASE = { name: "a", document: invoice(), expect: { rights: [] } };
 const BUNDLE = "userexits/bundles/b-1.0.0.gaclbundle";

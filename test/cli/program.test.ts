@@ -6,9 +6,6 @@ import { MANIFEST } from "../support/bundles.js";
 import { command, parseLines } from "../support/cli.js";
 import { folderWith, workspaceWith } from "../support/files.js";
 import { afterHook, invoice, namesOf } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const DOCUMENT = invoice({ Principal: "1000" });
 

@@ -4,10 +4,7 @@ import { built, command, parseLines } from "../support/cli.js";
 import { configOf, workspaceWith, write } from "../support/files.js";
 import { historyIn } from "../support/history.js";
 import { afterHook, hostWith, invoice, list, namesOf } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
 import { serveInProcess } from "../support/service.js";
-
-reuseSandboxProcesses();
 
 const ROWS = "Category;Only;Never;Comment\r\nPersonal;Invoice|Management;;staff invoices\r\nTravel;;vogel;\r\n";
 const STAFF = invoice({ Category: "Personal" });

@@ -3,9 +3,6 @@ import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { command, gacl, startGacl, typeErrorsIn } from "../support/cli.js";
 import { folderWith, ROOT, workspaceWith, write } from "../support/files.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const hook = (lines) =>
   `import type { RightsExit } from "gacl-host/exit"; export function ue_AfterCreateGACLString(this: RightsExit) {\n${lines.join("\n")}\n}`;

@@ -3,9 +3,6 @@ import { join } from "node:path";
 import { runInNewContext } from "node:vm";
 import { describe, expect, test } from "vitest";
 import { connected, fileOf, stepFor } from "../support/installation.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const template = (path) => readFileSync(new URL(`../../templates/connector/${path}`, import.meta.url), "utf8");
 const MEMBERS = Object.entries(runInNewContext(`${template("check/3-members.js")}; MEMBERS`)).map(([owner, names]) => [

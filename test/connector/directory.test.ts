@@ -5,9 +5,6 @@ import { KILL } from "../support/documents/server.js";
 import { write } from "../support/files.js";
 import { afterHook } from "../support/hosts.js";
 import { connected, fileOf, installation, stepFor, VERSIONS } from "../support/installation.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const saved = (workspace) => JSON.parse(readFileSync(join(workspace, "directory.json"), "utf8"));
 const usersOf = (count) =>

@@ -3,9 +3,6 @@ import { command, parseLines } from "../support/cli.js";
 import { write } from "../support/files.js";
 import { afterHook, list } from "../support/hosts.js";
 import { connected, fileOf, slowUnlessFirst, stepFor } from "../support/installation.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const JOB = "GaclRebuildJob";
 const SERVERS = ["6.1.0", "5.0.9"].flatMap((version) =>

@@ -5,10 +5,7 @@ import { KILL } from "../support/documents/server.js";
 import { write } from "../support/files.js";
 import { list } from "../support/hosts.js";
 import { connected, fileOf, filesOf, RULES, slowUnlessFirst, stepFor } from "../support/installation.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
 import { bearer } from "../support/service.js";
-
-reuseSandboxProcesses();
 
 const JOB = "GaclRebuildJob";
 const RIGHT = { Rights: list("AP_1000", "vogel"), RightsInitial: list("AP_1000"), RightsWorkflow: list("vogel") };

@@ -5,10 +5,7 @@ import { command, parseLines } from "../support/cli.js";
 import { KILL } from "../support/documents/server.js";
 import { afterHook, list } from "../support/hosts.js";
 import { connected, fileOf, filesOf, RULES, VERSIONS } from "../support/installation.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
 import { bearer } from "../support/service.js";
-
-reuseSandboxProcesses();
 
 const JOB = "GaclRebuildJob";
 const STORED = { Rights: list("AP_1000", "vogel"), RightsInitial: list("AP_1000") };

@@ -4,9 +4,6 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { list } from "../support/hosts.js";
 import { fileOf, installation, slowUnlessFirst, stepFor, VERSIONS } from "../support/installation.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 for (const [index, version] of VERSIONS.entries()) {
   test(

@@ -4,9 +4,6 @@ import { certificateIn, tlsBefore } from "../support/documents/tls.js";
 import { folderWith, write } from "../support/files.js";
 import { afterHook, list } from "../support/hosts.js";
 import { connected, fileOf, installation, slowUnlessFirst, stepFor, VERSIONS } from "../support/installation.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const OLD = { Rights: list("AP_2000", "vogel"), RightsInitial: list("AP_2000") };
 const ON_A = { file: "a", user: "keller" };

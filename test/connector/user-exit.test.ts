@@ -5,9 +5,6 @@ import { Dexpro, RECIPIENT_JOINS } from "../support/documents/dexpro.js";
 import { KILL } from "../support/documents/server.js";
 import { afterHook, beforeHook, list, refusal } from "../support/hosts.js";
 import { connected, fileOf, slowUnlessFirst, stepFor, VERSIONS } from "../support/installation.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const TWO_LINES = `//#import "GaclConnector"
 RightsGACL.prototype.ue_AfterCreateGACLString = function () { Gacl.userExit(this); };`;

@@ -4,9 +4,6 @@ import { expect, test } from "vitest";
 import { built, command, startNode } from "../support/cli.js";
 import { folderWith, ROOT } from "../support/files.js";
 import { list } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 test("with the README's exit, npm start prints what the README shows", async () => {
   const read = (file) => readFileSync(join(ROOT, file), "utf8");

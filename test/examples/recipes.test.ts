@@ -6,10 +6,7 @@ import { describe, expect, test } from "vitest";
 import { built, command } from "../support/cli.js";
 import { folderWith, ROOT } from "../support/files.js";
 import { invoice, list, namesOf } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
 import { workbook } from "../support/xlsx.js";
-
-reuseSandboxProcesses();
 
 const PAGE = readFileSync(join(ROOT, "docs/recipes.md"), "utf8");
 const FILE = /(Add to |this row in )?`([\w./-]+)`:\n\n(?:```\w+\n(.*?)```|((?:\|[^\n]*\n)+))/gs;

@@ -2,9 +2,6 @@ import { describe, expect, test } from "vitest";
 import { collectSources } from "../../src/bundles/format/sources.js";
 import { configOf, folderWith, workspaceWith, write } from "../support/files.js";
 import { afterHook, hostWith, invoice, loadWarnings, namesOf, refusal, run } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const MODULE = 'export function ue_AfterCreateGACLString() { this.grant("Audit"); }';
 

@@ -4,9 +4,6 @@ import { expect, test } from "vitest";
 import { childrenOf } from "../support/cli.js";
 import { configOf, folderWith, SAVED_AS, workspaceWith } from "../support/files.js";
 import { afterHook, hostWith, invoice, loadWarnings, namesOf, refusal } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const HOOK = afterHook('this.grant("Audit");');
 

@@ -8,7 +8,7 @@ import { collectSources } from "../../src/bundles/format/sources.js";
 import { discoverExits } from "../../src/exits/discover/discover.js";
 import { memoryTree } from "../../src/exits/discover/source-tree.js";
 import { folderWith, ROOT } from "../support/files.js";
-import { invoice, loadWarnings, memoryLog, run, sharedHost } from "../support/hosts.js";
+import { hostWith, invoice, loadWarnings, memoryLog, run } from "../support/hosts.js";
 
 const logging = (code, value) => `${code}\nexport function ue_AfterCreateGACLString() { this.Log = String(${value}); }`;
 const tsconfig = (compilerOptions, rest = {}) => JSON.stringify({ compilerOptions, ...rest });
@@ -36,7 +36,7 @@ test("functions and classes have the names that Node gives them, and the exit ke
   expect(`${inNode}`).toContain("Secret,Box,#hidden,Failure");
   expect((await run(NAMED)).log).toBe(`${inNode}`);
   const logger = memoryLog();
-  const host = await sharedHost(
+  const host = await hostWith(
     { exits: { "a.ts": NAMED["a.mjs"], "lib/other.mjs": NAMED["lib/other.mjs"] } },
     { logger },
   );

@@ -8,9 +8,6 @@ import { command, typeErrorsIn } from "../support/cli.js";
 import { configOf, ROOT, workspaceWith, write } from "../support/files.js";
 import { bill, historyIn } from "../support/history.js";
 import { afterHook, hostWith, invoice, loadWarnings, namesOf, refusal } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const granting = (imports, name) => `${imports}\nexport function ue_AfterCreateGACLString() { this.grant(${name}); }`;
 const USES_P = { "userexits/a.js": granting('import p from "p";', "p") };

@@ -12,9 +12,6 @@ import {
   write,
 } from "../support/files.js";
 import { afterHook, hostWith, invoice, list, loadWarnings, refusal } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const TABLES = {
   "directory.csv": [

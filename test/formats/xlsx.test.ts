@@ -6,10 +6,7 @@ import { openContent } from "../../src/formats/content.js";
 import { built, command, jsonLines, parseLines } from "../support/cli.js";
 import { configOf, workspaceWith } from "../support/files.js";
 import { afterHook, hostWith, invoice, list, namesOf, refusal } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
 import { workbook } from "../support/xlsx.js";
-
-reuseSandboxProcesses();
 
 async function rowsOf(bytes, sheet) {
   const { rows } = await openContent([bytes], { file: "a.xlsx", sheet });

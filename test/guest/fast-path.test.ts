@@ -5,16 +5,13 @@ import { collectSources } from "../../src/bundles/format/sources.js";
 import { MANIFEST } from "../support/bundles.js";
 import { command } from "../support/cli.js";
 import { folderWith, ROOT } from "../support/files.js";
-import { afterHook, bothModes, invoice, memoryLog, namesOf, sharedHost } from "../support/hosts.js";
+import { afterHook, bothModes, hostWith, invoice, memoryLog, namesOf } from "../support/hosts.js";
 import { IDIOMS, LIBRARY_IDIOMS } from "../support/idioms.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 /** Each exit's reason for a fresh context, in the second of two builds. */
 async function reasonsOf(exits, document = invoice()) {
   const logger = memoryLog();
-  const host = await sharedHost({ exits }, { logger });
+  const host = await hostWith({ exits }, { logger });
   await host.build(document);
   expect((await host.build(document)).error).toBeUndefined();
   return Object.fromEntries(logger.lines.at(-1).exits.map(({ exit, slow }) => [exit, slow]));

@@ -1,8 +1,5 @@
 import { expect, test } from "vitest";
 import { afterHook, hostWith, invoice, MODES, namesOf } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const READER = afterHook("this.Log = JSON.stringify(this.DocFileID.split(' ').map((name) => this.DocFile[name]));");
 

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { command } from "../support/cli.js";
 import { workspaceWith } from "../support/files.js";
 import { documentsFor, exitsOf, WRITES } from "../support/generated-exits.js";
-import { afterHook, buildEach, invoice, MODES, memoryLog, NOW, run, sharedHost } from "../support/hosts.js";
+import { afterHook, buildEach, hostWith, invoice, MODES, memoryLog, NOW, run } from "../support/hosts.js";
 
 test("an exit that fails is not reported as one that needs a fresh context", async () => {
   const { stdout } = await command(workspaceWith({ "userexits/a.js": afterHook('throw new Error("no");') }), ["check"]);
@@ -23,7 +23,7 @@ for (const [writes, tags] of [
       const documents = await documentsFor(seed, 20);
       const [auto, fresh] = await Promise.all(
         MODES.map(async (isolation) =>
-          buildEach(await sharedHost({ exits: exitsOf(write), isolation }), documents, { now: NOW }),
+          buildEach(await hostWith({ exits: exitsOf(write), isolation }), documents, { now: NOW }),
         ),
       );
       expect(auto).toEqual(fresh);
@@ -34,7 +34,7 @@ for (const [writes, tags] of [
 
 test("generated exits reach the fast path, so the fallback is not just compared with itself", async () => {
   const logger = memoryLog();
-  const host = await sharedHost({ exits: exitsOf("t[k] = v") }, { logger });
+  const host = await hostWith({ exits: exitsOf("t[k] = v") }, { logger });
   const documents = await documentsFor(1, 50);
   await buildEach(host, documents, { now: NOW });
   const fast = logger.lines.filter(({ exits }) => exits?.[0] && !exits[0].slow);
@@ -81,7 +81,7 @@ test.each([
   ],
 ])("an exit with %s stays on the fast path", async (_, body, top = "") => {
   const logger = memoryLog();
-  const host = await sharedHost({ exits: { "a.js": top + afterHook(body) } }, { logger });
+  const host = await hostWith({ exits: { "a.js": top + afterHook(body) } }, { logger });
   expect((await host.build(invoice())).ok).toBe(true);
   expect(logger.lines.at(-1).exits).toMatchObject([{ exit: "a.js", slow: undefined }]);
 });

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { afterHook, beforeHook, DIRECTORY, invoice, NOW, sharedHost } from "../support/hosts.js";
+import { afterHook, beforeHook, DIRECTORY, hostWith, invoice, NOW } from "../support/hosts.js";
 
 /** Each word of the runtime's code may be a key that it reads, and the others are those that JavaScript reads. */
 const runtime = readFileSync(new URL("../../dist/worker/guest-fresh.js", import.meta.url), "utf8");
@@ -50,7 +50,7 @@ test.each([
     "Object.defineProperty(Object.prototype, name, { __proto__: null, value: () => 'added' })",
   ],
 ])("%s on Object.prototype changes no answer of the API, whatever its name", async (_, add) => {
-  const host = await sharedHost({
+  const host = await hostWith({
     directory: {
       ...DIRECTORY,
       users: [...DIRECTORY.users, { login: "ernst", agents: ["vogel"], absence: { from: "2026-01-01" } }],

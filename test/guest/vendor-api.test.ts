@@ -7,17 +7,14 @@ import {
   afterHook,
   DIRECTORY,
   expectValues,
+  hostWith,
   invoice,
   NOW,
   namesOf,
   run,
-  sharedHost,
   throwing,
 } from "../support/hosts.js";
 import { logFaultyMembers } from "../support/members.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const FACTS = {
   currentUser: "keller",
@@ -189,7 +186,7 @@ test.each([
   const exits = { "a.js": afterHook(`try {\n${statement};\nthis.revoke("Audit"); } catch (e) {}`) };
   const config = { exits, rules: [{ Grant: "Audit" }] };
   expect(await (await summaries(config))(invoice())).toBe(expected);
-  const doubts = doubtsIn(await (await sharedHost(config)).build(invoice()));
+  const doubts = doubtsIn(await (await hostWith(config)).build(invoice()));
   expect(doubts).toEqual(expected.startsWith("wide") ? [expect.stringContaining("(a.js:3 depends on it)")] : []);
 });
 
@@ -198,7 +195,7 @@ test("Log objects write to the log", async () => {
 });
 
 test("agents for a file type join only for that one", async () => {
-  const host = await sharedHost(CONFIG);
+  const host = await hostWith(CONFIG);
   const joined = async (fileType) =>
     namesOf(await host.build(invoice({}, { fileType, forwardTo: ["ernst"] }), { now: NOW }));
   expect([await joined("Invoice"), await joined("Procurement")]).toEqual([
@@ -241,7 +238,7 @@ test("replacing every built-in method changes no answer of the API", async () =>
       if (property.writable && typeof property.value === "function" && key !== "prepareStackTrace") todo.push([holder, key]);
     }); });
     if (this.DocFile.F === "replace") for (var i = 0; i < todo.length; i++) todo[i][0][todo[i][1]] = function () {};`;
-  const host = await sharedHost({
+  const host = await hostWith({
     ...CONFIG,
     itemsField: "I",
     tables: { T: { key: "k", rows: [{ k: "a", V: 1 }] } },

@@ -2,11 +2,8 @@ import { expect, test } from "vitest";
 import { write } from "../support/files.js";
 import { bill, historyIn, inEachStore, KELLER } from "../support/history.js";
 import { DIRECTORY } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
 import { bearer } from "../support/service.js";
 import { HOUR, SECOND, storeWorld } from "../support/store-world.js";
-
-reuseSandboxProcesses();
 
 const countChanges = async ({ sql }) => (await sql("select id from gacl_changes")).length;
 

@@ -2,10 +2,7 @@ import { expect, test } from "vitest";
 import { write } from "../support/files.js";
 import { bill, historyIn, inEachStore, KELLER, moment } from "../support/history.js";
 import { afterHook, DIRECTORY, list } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
 import { bearer } from "../support/service.js";
-
-reuseSandboxProcesses();
 
 const FAILING = { "userexits/a.js": afterHook('if (this.DocFile.Bad) throw new Error("bad");') };
 const withUser = (login, change) => ({

@@ -4,9 +4,6 @@ import { expect, test } from "vitest";
 import { configOf, folderWith, write } from "../support/files.js";
 import { bill, historyIn, inEachStore, KELLER } from "../support/history.js";
 import { afterHook, DIRECTORY } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const IBAN = "DE89 3704 0044 0532 0130 00";
 

@@ -2,9 +2,6 @@ import { expect, test } from "vitest";
 import { formatExactTime, parseWhen } from "../../src/history/query/when.js";
 import { Calendar } from "../../src/rights/values/calendar.js";
 import { bill, historyIn } from "../support/history.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 /** The second and third have the same wall time in Berlin, and the last two in New York. */
 const TIMES = [

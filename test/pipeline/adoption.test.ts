@@ -2,10 +2,7 @@ import { expect, test } from "vitest";
 import { built, command } from "../support/cli.js";
 import { workspaceWith } from "../support/files.js";
 import { afterHook, invoice, list, namesOf } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
 import { serve } from "../support/service.js";
-
-reuseSandboxProcesses();
 
 const STORED = {
   Principal: "1000",

@@ -1,8 +1,5 @@
 import { describe, expect, test } from "vitest";
 import { afterHook, beforeHook, hostWith, invoice, list, NOW, namesOf, run } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const RULES = [{ Principal: "!EMPTY", Grant: "AP_{Principal}" }];
 const build = async (document, config = {}, now = NOW) =>

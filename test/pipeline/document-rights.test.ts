@@ -2,10 +2,7 @@ import { expect, test } from "vitest";
 import { built, command, jsonLines } from "../support/cli.js";
 import { workspaceWith } from "../support/files.js";
 import { afterHook, beforeHook, hostWith, invoice, list, namesOf, run } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
 import { serveInProcess } from "../support/service.js";
-
-reuseSandboxProcesses();
 
 const OWN = { initialRights: "document" };
 const RULES = "Principal;Grant\n1000;AP_1000|Audit\n";

@@ -1,9 +1,6 @@
 import { expect, test } from "vitest";
 import { doubtsIn, summaries, summariesOfFile } from "../support/doubts.js";
 import { afterHook, invoice, run } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const granting = (condition) => afterHook(`var x = this.DocFile.F;\nif (${condition}) this.grant("Audit");`);
 const PARSED = 'parseFloat(String(x).replace(/\\./g, "").replace(",", "."))';

@@ -1,7 +1,10 @@
 import { afterAll, describe, expect, test } from "vitest";
-import { afterHook, BASE, beforeHook, buildEach, invoice, MODES, namesOf, sharedHost } from "../support/hosts.js";
+import { afterHook, BASE, beforeHook, buildEach, hostWith, invoice, MODES, namesOf } from "../support/hosts.js";
+import { PrivateSandbox } from "../support/private-sandbox.js";
 import { RUNAWAYS } from "../support/runaways.js";
-import { SharedSandbox } from "../support/shared-sandbox.js";
+import { ownSandboxProcesses } from "../support/sandbox-processes.js";
+
+ownSandboxProcesses();
 
 const spin = (rounds) => `for (var i = 0, x = 0; i < ${rounds}; i++) x += Math.sqrt(i);`;
 /** Each runaway uses up a whole limit, so the full table is a long run. These are stopped in different ways. */
@@ -27,7 +30,7 @@ const [LOOPS, OTHERS] = [true, false].map((wanted) =>
  */
 function group(name, isolation, define) {
   describe(`with isolation ${isolation}`, { concurrent: true }, () => {
-    const sandbox = new SharedSandbox();
+    const sandbox = new PrivateSandbox();
     afterAll(() => sandbox.close());
     describe(name, { concurrent: false }, () =>
       define(async (config, { onTestFinished }) => {
@@ -99,7 +102,7 @@ for (const isolation of MODES) {
 }
 
 test("documents do not wait behind one that is stuck", async ({ onTestFinished }) => {
-  const sandbox = new SharedSandbox();
+  const sandbox = new PrivateSandbox();
   onTestFinished(() => sandbox.close());
   const exits = { "exit.js": afterHook("while (this.DocFile.Bad);") };
   const host = await sandbox.createHost({ config: { ...BASE, exits, workers: 2, limits: { timeMs: 600_000 } } });
@@ -115,7 +118,7 @@ test("documents do not wait behind one that is stuck", async ({ onTestFinished }
 
 // The line is known only if the engine stops the exit before the watchdog ends the process, so no loop runs beside this.
 test.each(MODES)("with isolation %s, a timeout names the line, and the setting to change", async (isolation) => {
-  const host = await sharedHost({
+  const host = await hostWith({
     exits: { "a.js": beforeHook("\nwhile (true);") },
     isolation,
     limits: { timeMs: 200 },

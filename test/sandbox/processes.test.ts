@@ -7,6 +7,9 @@ import { isRunning, startNode, workersOf } from "../support/cli.js";
 import { ROOT } from "../support/files.js";
 import { afterHook, BASE, hostWith, invoice, memoryLog, namesOf } from "../support/hosts.js";
 import { RUNAWAYS } from "../support/runaways.js";
+import { ownSandboxProcesses } from "../support/sandbox-processes.js";
+
+ownSandboxProcesses();
 
 const ECHO = { "exit.js": afterHook("this.grant(this.DocFileID);") };
 

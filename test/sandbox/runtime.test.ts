@@ -4,6 +4,9 @@ import { describe, expect, test } from "vitest";
 import { startNode } from "../support/cli.js";
 import { folderWith, ROOT, workspaceWith } from "../support/files.js";
 import { afterHook, invoice } from "../support/hosts.js";
+import { ownSandboxProcesses } from "../support/sandbox-processes.js";
+
+ownSandboxProcesses();
 
 const PREBUILT = `node_modules/isolated-vm/prebuilds/linux-${process.arch}/isolated-vm.abi${process.versions.modules}.glibc.node`;
 const LOCAL = "node_modules/isolated-vm/build/Release/isolated_vm.node";

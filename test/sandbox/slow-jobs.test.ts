@@ -3,8 +3,11 @@ import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { availableParallelism, getPriority } from "node:os";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { afterHook, BASE, buildEach, hostWith, invoice, MODES, namesOf } from "../support/hosts.js";
+import { PrivateSandbox } from "../support/private-sandbox.js";
 import { RUNAWAYS } from "../support/runaways.js";
-import { SharedSandbox } from "../support/shared-sandbox.js";
+import { ownSandboxProcesses } from "../support/sandbox-processes.js";
+
+ownSandboxProcesses();
 
 // These tests mostly wait for time limits, so they run side by side. Each must then tell its processes from the others'.
 const ownChildren = new AsyncLocalStorage();
@@ -39,7 +42,7 @@ describe.each([
 
   test("never hold all processes", { tags }, async ({ expect, onTestFinished }) => {
     // The loops outlast the test, so it does not race their time limit.
-    const sandbox = new SharedSandbox({ isService: true });
+    const sandbox = new PrivateSandbox({ isService: true });
     onTestFinished(() => sandbox.close());
     const host = await tracked(() =>
       sandbox.createHost({ config: { ...BASE, exits: exitsWith(body), ...config, limits: { timeMs: 600_000 } } }),

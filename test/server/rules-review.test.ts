@@ -2,11 +2,8 @@ import { strFromU8, unzipSync } from "fflate";
 import { expect, test } from "vitest";
 import { windows1252, workspaceWith } from "../support/files.js";
 import { invoice } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
 import { bearer, serveInProcess } from "../support/service.js";
 import { workbook } from "../support/xlsx.js";
-
-reuseSandboxProcesses();
 
 const uploadOf = (name, content) => ({ name, base64: Buffer.from(content).toString("base64") });
 const caseOf = (name, N, rights, standIns = {}) => ({

@@ -2,10 +2,7 @@ import { expect, test } from "vitest";
 import { workspaceWith } from "../support/files.js";
 import { bill } from "../support/history.js";
 import { afterHook } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
 import { serveInProcess } from "../support/service.js";
-
-reuseSandboxProcesses();
 
 test("after 25 timeouts in a row, the rest of an array is overloaded, and each document keeps its place", async () => {
   const files = { "userexits/a.js": afterHook("while (this.DocFile.Loop);") };

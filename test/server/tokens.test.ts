@@ -2,10 +2,7 @@ import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { tokensFor } from "../../src/cli/io/tokens.js";
 import { workspaceWith } from "../support/files.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
 import { bearer, serveInProcess } from "../support/service.js";
-
-reuseSandboxProcesses();
 
 const TOKENS = {
   GACL_TOKEN: "u-token",

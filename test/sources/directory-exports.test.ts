@@ -3,9 +3,6 @@ import { describe, expect, test } from "vitest";
 import { doubtsIn, summaries } from "../support/doubts.js";
 import { configOf, workspaceWith } from "../support/files.js";
 import { afterHook, hostWith, invoice, loadWarnings, NOW, namesOf, refusal } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 /** keller is absent, and vogel, his agent, has the value. */
 const withColumn = (column, value, other = "") =>

@@ -8,9 +8,6 @@ import { built, command, jsonLines } from "../support/cli.js";
 import { summariesOfFile } from "../support/doubts.js";
 import { configOf, workspaceWith } from "../support/files.js";
 import { afterHook, hostWith, invoice, list, loadWarnings, namesOf, refusal } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 /** Each document's id with its names, or with the place and the start of its error. */
 async function read(content, files = {}, config = {}) {

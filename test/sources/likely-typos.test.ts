@@ -2,9 +2,6 @@ import { expect, test } from "vitest";
 import { command, parseLines } from "../support/cli.js";
 import { workspaceWith } from "../support/files.js";
 import { afterHook, hostWith, invoice, loadWarnings, run } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const messages = ({ warnings }) => warnings.map(({ message }) => message);
 

@@ -3,9 +3,6 @@ import { built, command } from "../support/cli.js";
 import { doubtsIn, summaries, summariesOfFile } from "../support/doubts.js";
 import { configOf, workspaceWith } from "../support/files.js";
 import { afterHook, invoice, loadWarnings } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const GERMAN = { locale: "de-DE", fieldTypes: { F: "number", G: "number" } };
 const RULES = { "rights.csv": "F;Grant\n>=5000;Audit\n" };

@@ -4,10 +4,7 @@ import { built, command } from "../support/cli.js";
 import { summaries, summariesOfFile } from "../support/doubts.js";
 import { configOf, workspaceWith } from "../support/files.js";
 import { afterHook, hostWith, invoice, loadWarnings, namesOf, refusal } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
 import { workbook } from "../support/xlsx.js";
-
-reuseSandboxProcesses();
 
 const struck = (text) => ({ si: `<t>${text}</t>`, font: 1 });
 /** Every second piece is struck through. */

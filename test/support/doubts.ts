@@ -1,7 +1,7 @@
 import { expect } from "vitest";
 import { built } from "./cli.js";
 import { workspaceWith } from "./files.js";
-import { NOW, namesOf, sharedHost } from "./hosts.js";
+import { hostWith, NOW, namesOf } from "./hosts.js";
 
 export const doubtsIn = ({ warnings }) =>
   warnings.filter(({ code }) => code === "doubtful_value").map(({ message }) => message);
@@ -19,7 +19,7 @@ export function summaryOf(lenient, strict) {
 }
 
 export async function summaries(config) {
-  const hosts = await Promise.all([false, true].map((strict) => sharedHost({ ...config, strict })));
+  const hosts = await Promise.all([false, true].map((strict) => hostWith({ ...config, strict })));
   return async (document) => summaryOf(...(await Promise.all(hosts.map((host) => host.build(document, { now: NOW })))));
 }
 

@@ -1,6 +1,6 @@
-import { expect, onTestFinished, TestRunner } from "vitest";
+import { expect, onTestFinished } from "vitest";
 import { createHost } from "../../src/index.js";
-import { SharedSandbox } from "./shared-sandbox.js";
+import "./sandbox-processes.js";
 
 export const NOW = "2026-12-21T10:30:00+01:00";
 export const MODES = ["auto", "fresh-context"];
@@ -59,27 +59,6 @@ export async function hostWith(config = {}, options = {}, context = { onTestFini
   return host;
 }
 
-const sandbox = new SharedSandbox();
-const closeSandbox = () => sandbox.close();
-
-/** This module is loaded once for many test files, so a plain `afterAll` would serve only the first of them. */
-function closeSandboxAfterFile() {
-  const { afterAll } = TestRunner.getSuiteHooks(TestRunner.getCurrentTest().file);
-  if (!afterAll.includes(closeSandbox)) afterAll.push(closeSandbox);
-}
-
-/**
- * Like `hostWith`, but only with `build`, and its exits run in the one sandbox process that the test file shares.
- * A workspace on disk, or one without exits, gets an ordinary host.
- */
-export async function sharedHost(config = {}, { logger } = {}) {
-  if (typeof config === "string" || !config.exits) return hostWith(config, { logger });
-  closeSandboxAfterFile();
-  const host = await sandbox.createHost({ config: { ...BASE, workers: 1, ...config }, logger });
-  onTestFinished(() => host.close());
-  return host;
-}
-
 export const buildEach = (host, documents, options) => Promise.all(documents.map((one) => host.build(one, options)));
 
 /**
@@ -87,7 +66,7 @@ export const buildEach = (host, documents, options) => Promise.all(documents.map
  * fresh context, and all three results must be equal. So each exit in the suite is also a differential test.
  */
 export async function bothModes(config) {
-  const [auto, fresh] = await Promise.all(MODES.map((isolation) => sharedHost({ ...config, isolation })));
+  const [auto, fresh] = await Promise.all(MODES.map((isolation) => hostWith({ ...config, isolation })));
   return async (document = invoice(), now = NOW) => {
     const [first, second, reference] = await Promise.all(
       [auto, auto, fresh].map((host) => host.build(document, { now })),
@@ -131,7 +110,7 @@ export const throwing = (text) => ({ error: expect.stringContaining(text) });
 
 /** The problems with which a workspace is refused, as `file:line: message`. */
 export async function refusal(config) {
-  const error = await sharedHost(config).then(
+  const error = await hostWith(config).then(
     () => expect.unreachable("The workspace loaded."),
     (thrown) => thrown,
   );
@@ -148,6 +127,6 @@ export function memoryLog() {
 
 export async function loadWarnings(config) {
   const logger = memoryLog();
-  await sharedHost(config, { logger });
+  await hostWith(config, { logger });
   return logger.lines.filter(({ level }) => level === "warn").map(({ at, msg }) => `${at}: ${msg}`);
 }

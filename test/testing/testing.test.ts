@@ -6,9 +6,6 @@ import { runExit } from "../../src/testing/index.js";
 import { startNode } from "../support/cli.js";
 import { folderWith, ROOT, write } from "../support/files.js";
 import { afterHook, invoice } from "../support/hosts.js";
-import { reuseSandboxProcesses } from "../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const FILES = {
   "userexits/a.js": `#import "name"\n${afterHook("this.grant(name + new Date().getFullYear());")}`,

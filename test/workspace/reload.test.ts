@@ -8,6 +8,9 @@ import { jsonLines, parseLines, startGacl, workersOf } from "../support/cli.js";
 import { ONE_PROCESS, workspaceFor } from "../support/concurrent.js";
 import { configOf, workspaceWith, write } from "../support/files.js";
 import { afterHook, DIRECTORY, hostWith, invoice, namesOf } from "../support/hosts.js";
+import { ownSandboxProcesses } from "../support/sandbox-processes.js";
+
+ownSandboxProcesses();
 
 const granting = (name) => afterHook(`this.grant("${name}");`);
 const DOCUMENT = invoice({ Principal: "1000" });

@@ -69,6 +69,7 @@ export class Pool {
     this.#killSilentProcesses();
   }, 1000).unref();
   readonly #queue = new TaskQueue();
+  /** The number of jobs that have no answer yet. */
   #openJobs = 0;
   #lastTicket = 0;
   /** How many processes in a row have failed to start. */
@@ -86,11 +87,6 @@ export class Pool {
     this.#slowJobPolicy = options.reservesProcesses
       ? new SlowJobPolicy(this.#workers, this.#maxWorkers, options.workers === undefined)
       : undefined;
-  }
-
-  /** The number of jobs that have no answer yet. */
-  get openJobs(): number {
-    return this.#openJobs;
   }
 
   /** Starts the first process before any job needs it. Throws a `LoadError` if there is no runtime for it. */

@@ -1,9 +1,6 @@
 import { expect, test } from "vitest";
 import { doubtsIn, summaries } from "../../support/doubts.js";
 import { afterHook, hostWith, invoice, loadWarnings, namesOf } from "../../support/hosts.js";
-import { reuseSandboxProcesses } from "../../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const rows = [
   { Name: "Großmann GmbH", Secret: "ja", Owner: "vogel" },

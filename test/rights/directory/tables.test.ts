@@ -16,10 +16,7 @@ import {
   run,
   throwing,
 } from "../../support/hosts.js";
-import { reuseSandboxProcesses } from "../../support/reuse-sandbox.js";
 import { workbook } from "../../support/xlsx.js";
-
-reuseSandboxProcesses();
 
 const ROWS = [
   { KST: "4711", Owner: "keller", Limit: "5.000,00", A: "AP", B: "1000" },

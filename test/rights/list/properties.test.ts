@@ -1,9 +1,6 @@
 import * as fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { afterHook, beforeHook, bothModes, hostWith, invoice, NOW, namesOf } from "../../support/hosts.js";
-import { reuseSandboxProcesses } from "../../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const NAMES = [
   "job",

@@ -1,9 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { doubtsIn, summaries } from "../../support/doubts.js";
 import { afterHook, hostWith, invoice, list, loadWarnings } from "../../support/hosts.js";
-import { reuseSandboxProcesses } from "../../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const table = (cell) => [{ F: cell, Grant: "Audit" }];
 

@@ -15,9 +15,6 @@ import {
   run,
   throwing,
 } from "../../support/hosts.js";
-import { reuseSandboxProcesses } from "../../support/reuse-sandbox.js";
-
-reuseSandboxProcesses();
 
 const CONFIG = { itemsField: "Gentable", fieldTypes: { "Items.Amount": "number" } };
 const rules = [{ "Items.CC": "47*", "Items.Amount": ">=5000", Grant: "AP_{Items.Unit}" }];

@@ -1,6 +1,5 @@
-// Starting a sandbox process costs several times as much as loading exits into one that runs. So tests share the
-// process, as the cases of `gacl test` do. Each load still gets isolates and a fast-path profile of its own, so no
-// test's exit can push another's off the fast path.
+// For tests of the limits, which run side by side and each need processes that no other test can block. The tests of one
+// group share them, and closing them ends a loop that would otherwise outlast its test.
 import { build } from "../../src/pipeline/build.js";
 import { instantOf } from "../../src/pipeline/now.js";
 import { configFromObject } from "../../src/sources/config/config.js";
@@ -10,7 +9,7 @@ import { logBuilt, logWarnings } from "../../src/workspace/log.js";
 /** A load with stand-ins keeps no directory, rules or tables for the next one. */
 const NO_STAND_INS = { tables: [], settings: {} };
 
-export class SharedSandbox {
+export class PrivateSandbox {
   #loader;
 
   /** A service keeps processes free for quick documents. */
