@@ -4,13 +4,15 @@ import { CONFIG_FILE } from "../sources/config/config-schema.js";
 import { followWorkingFolder } from "../support/files/working-folder.js";
 import { isBundleFolder } from "../workspace/load/bundle-folder.js";
 
-/**
- * The configurations of the workspaces that a folder lies in, the nearest first. A bundle's folder counts as a workspace,
- * though it need not have that file.
- */
+/** A bundle's folder counts as a workspace, though it need not have a configuration. */
+export function isWorkspace(config: string): boolean {
+  return existsSync(config) || isBundleFolder(config);
+}
+
+/** The configurations of the workspaces that a folder lies in, the nearest first. */
 export function configsAbove(folder: string): string[] {
   const config = join(folder, CONFIG_FILE);
-  const own = existsSync(config) || isBundleFolder(config) ? [config] : [];
+  const own = isWorkspace(config) ? [config] : [];
   return folder === dirname(folder) ? own : [...own, ...configsAbove(dirname(folder))];
 }
 

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { bundleOf, installed, KEY_FILES, MANIFEST } from "../support/bundles.js";
 import { command } from "../support/cli.js";
-import { folderWith, workspaceWith } from "../support/files.js";
+import { folderWith, workspaceWith, write } from "../support/files.js";
 import { afterHook, DIRECTORY, invoice } from "../support/hosts.js";
 
 const CASE = { name: "a", document: invoice(), expect: { rights: [] } };
@@ -82,10 +82,24 @@ test("a command that runs in one workspace does not write over the files of anot
   );
 });
 
+test("a workspace whose configuration cannot be read keeps all its files, and gets no new exit", async () => {
+  const own = workspaceWith({ "d.json": invoice() });
+  const broken = write(await fullWorkspace(), { "gacl.config.json": '{ "strict": true "protected": [] }' });
+  const build = (file) => ["build", "d.json", "--out", join(broken, file)];
+  for (const file of ["rights.csv", "cc.csv", "userexits/a.js", "elsewhere/users.json"])
+    await expectKept(broken, file, build(file), own);
+  expect((await command(own, build("cc.csv"))).stderr).toContain("a comma is missing");
+  expect((await command(own, build("history.db"))).stderr).toContain("is a file of the workspace");
+  const connect = ["connect", "--url", "https://a.example", "--out", "userexits"];
+  expect((await command(broken, connect)).stderr).toContain("folder of exits");
+  expect((await command(own, build("new.csv"))).status).toBe(0);
+});
+
 test.each([
   ["connect", "--url", "https://a.example", "--out", "userexits"],
   ["build", "d.json", "--out", "userexits/new.js"],
   ["build", "d.json", "--out", "userexits/bundles.json"],
+  ["build", "d.json", "--out", "userexits/tests/new.yaml"],
 ])("%s %s %s %s puts nothing into the folder of exits that would be loaded", async (...args) => {
   const folder = workspaceWith({ "d.json": invoice() });
   expect(await command(folder, args)).toMatchObject({ status: 2, stderr: expect.stringContaining("folder of exits") });

@@ -1,11 +1,12 @@
 import { existsSync, fstatSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
-import { filesAmong } from "../../sources/config/config.js";
+import { CASE_FILE, casesFolder } from "../../sources/cases/case-files.js";
+import { type Config, configFromObject, filesAmong } from "../../sources/config/config.js";
 import type { FileRef } from "../../support/files/files.js";
 import { LoadError } from "../../support/problems.js";
 import { allFilesOf } from "../../workspace/all-files.js";
 import { readConfigAt } from "../../workspace/load/bundle-folder.js";
-import { configsAbove } from "../find-config.js";
+import { configsAbove, isWorkspace } from "../find-config.js";
 import { UsageError } from "../print/problems.js";
 
 /** The same for all names of one file, also through a link or in another case. A file that does not exist has its path. */
@@ -22,27 +23,31 @@ function identityOf(path: string): string {
 function isInside(path: string, folder: string): boolean {
   const realPathOf = (at: string): string =>
     existsSync(at) ? realpathSync(at) : at === dirname(at) ? at : join(realPathOf(dirname(at)), basename(at));
-  return existsSync(folder) && realPathOf(resolve(path)).startsWith(realPathOf(folder) + sep);
+  return realPathOf(resolve(path)).startsWith(realPathOf(folder) + sep);
 }
 
 /** A new file with such a name, directly in the folder of exits, would be loaded and break the workspace. */
 const LOADED_BY_NAME = /\.([jt]s|mjs)$|^bundles\.json$/i;
 
 /** Why the workspace of this configuration does not allow a file to be written there, if it does not. */
-function objectionOf(config: string, path: string): string | undefined {
-  const configFile = { path: resolve(config), file: basename(config) };
-  let files = [configFile];
-  let exits: FileRef[] = [];
+function objectionOf(configFile: FileRef, path: string): string | undefined {
   try {
-    const settings = readConfigAt(configFile);
-    files = allFilesOf(configFile, settings);
-    exits = filesAmong(settings.exits);
+    return objectionUnder(readConfigAt(configFile), configFile, path);
   } catch (error) {
-    // A workspace whose configuration cannot be read has only that file.
     if (!(error instanceof LoadError)) throw error;
+    if (!isWorkspace(configFile.path)) return undefined;
+    // Nobody knows which files this workspace has. So all files in its folder are kept, and so are the default places.
+    const folder = dirname(configFile.path);
+    if (existsSync(path) && isInside(path, folder))
+      return `${path} would be overwritten, and may be a file of the workspace in ${folder}, which cannot be read. Write to another file, or correct this first: ${error.message}`;
+    return objectionUnder(configFromObject({ history: {} }, folder), configFile, path);
   }
+}
+
+function objectionUnder(settings: Config, configFile: FileRef, path: string): string | undefined {
+  const exits = filesAmong(settings.exits);
   const identity = identityOf(path);
-  const file = files.find((ref) => identityOf(ref.path) === identity)?.file;
+  const file = allFilesOf(configFile, settings).find((ref) => identityOf(ref.path) === identity)?.file;
   if (file !== undefined)
     return `${path} is a file of the workspace${file === path ? "" : ` (${file})`}, and would be overwritten. Write to another file.`;
   const isInExitsFolder = exits.some((folder) => identityOf(folder.path) === identityOf(dirname(resolve(path))));
@@ -50,6 +55,8 @@ function objectionOf(config: string, path: string): string | undefined {
     return `${path} is in the folder of exits, where the workspace would load it. Write to another folder.`;
   if (exits.some((folder) => isInside(path, join(folder.path, "node_modules"))))
     return `${path} is among the npm packages of the exits, where the workspace may load it. Write to another folder.`;
+  if (CASE_FILE.test(path) && isInside(path, casesFolder(settings).path))
+    return `${path} is in the folder of exits, where the workspace would read it as a test case. Write to another folder.`;
   return undefined;
 }
 
@@ -61,7 +68,7 @@ export function refuseOverwrite(path: string, config: string, inputs: readonly s
   if (inputs.map(identityOf).includes(identityOf(path)))
     throw new UsageError(`${path} is read by this command, and would be overwritten. Write to another file.`);
   for (const workspace of new Set([resolve(config), ...configsAbove(dirname(resolve(path)))])) {
-    const objection = objectionOf(workspace, path);
+    const objection = objectionOf({ path: workspace, file: basename(workspace) }, path);
     if (objection !== undefined) throw new UsageError(objection);
   }
 }

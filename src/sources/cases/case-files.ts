@@ -12,7 +12,9 @@ export function casesFolder({ exits, file }: Pick<Config, "exits" | "file">): Fi
   return { path: join(folder.path, "tests"), file: posix.join(folder.file, "tests") };
 }
 
-export function listCaseFiles(folder: FileRef, ending = /\.ya?ml$/i): FileRef[] {
+export const CASE_FILE = /\.ya?ml$/i;
+
+export function listCaseFiles(folder: FileRef, ending = CASE_FILE): FileRef[] {
   try {
     const names = readdirSync(folder.path, { recursive: true, encoding: "utf8" }).map((name) =>
       name.replaceAll("\\", "/"),
