@@ -13,7 +13,7 @@ import type { Rules } from "../../rights/rules/rules.js";
 import type { PoolOptions } from "../../sandbox/pool/pool.js";
 import type { HookCall } from "../../sandbox/protocol/messages.js";
 import { type StandIns, withStandIns } from "../../sources/cases/stand-ins.js";
-import { type Config, configFromObject, type Origin, readConfig } from "../../sources/config/config.js";
+import { type Config, configFromObject, readConfig } from "../../sources/config/config.js";
 import type { LoadedDirectory } from "../../sources/directory/directory-check.js";
 import { DocumentChecker } from "../../sources/documents/document-checker.js";
 import type { LoadedRules } from "../../sources/rules/rules.js";
@@ -170,17 +170,18 @@ export class Loader {
     }
 
     const exits = probed.flatMap(({ exit }) => exit ?? []);
-    const parts = new Map<Origin | null, Part<unknown> | undefined>([
-      [config.directory, directory],
-      [config.rules, rules],
-      [config.restrictions, restrictions],
-      ...config.tables.map(({ origin }, index) => [origin, tableParts[index]] as const),
-    ]);
+    // A workspace must keep its revision. So a new kind of file goes at the end, and only if the workspace has it.
+    const parts = [
+      { origin: config.directory, ...directory },
+      { origin: config.rules, ...rules },
+      ...loadedTables.map((part, index) => ({ origin: config.tables[index]?.origin, ...part })),
+      ...(config.restrictions ? [{ origin: config.restrictions, ...restrictions }] : []),
+    ];
 
     return {
       revision: revisionOf(
         config,
-        [directory, rules, ...loadedTables, ...(config.restrictions ? [restrictions] : [])].map(({ digest }) => digest),
+        parts.map(({ digest }) => digest),
         exits,
       ),
       settings: config,
@@ -196,7 +197,11 @@ export class Loader {
       hookCalls: new Map(config.fileTypes.map((fileType) => [fileType, hookCallsOf(exits, fileType)])),
       sandbox,
       warnings: distinct(problems),
-      bytesOf: (origin) => parts.get(origin)?.bytes ?? new Uint8Array(),
+      bytesOf(origin) {
+        const part = parts.find((other) => other.origin === origin);
+        if (!part) throw new Error("A file of the workspace is missing from the parts of its snapshot.");
+        return part.bytes ?? new Uint8Array();
+      },
     };
   }
 
