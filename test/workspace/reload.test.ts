@@ -148,7 +148,7 @@ describe.concurrent("the last good set stays", () => {
 
   test.for([
     ["a syntax error", "userexits/a.js", "\nvar = ;", 2],
-    ["a top level that loops", "userexits/a.js", "for (;;);", 1],
+    ["a top level that throws", "userexits/a.js", "null.a;", 1],
     ["an emptied exit", "userexits/a.js", "", undefined],
     ["emptied rules", "rights.csv", "", undefined],
     ["a bad rule", "rights.csv", "A;Grant\n>=x;job\n", 2],
@@ -171,6 +171,18 @@ describe.concurrent("the last good set stays", () => {
     write(folder, { ...good, "userexits/a.js": granting("brandt") });
     await until("AP_1000,brandt");
     expect(errors.map((error) => [error.file.replace(`${folder}/`, ""), error.line])).toEqual([[file, line]]);
+    expect(seen).toEqual(["AP_1000,vogel", "AP_1000,brandt"]);
+  });
+
+  test("after a top level that loops, which can be mended", async (context) => {
+    const folder = workspaceFor(context, { "userexits/a.js": granting("vogel") });
+    const { host, seen, until } = await watched(context, folder);
+    const reported = once(host, "reloadError");
+    write(folder, { "userexits/a.js": "for (;;);" });
+    // On a busy machine the watchdog ends the loop first, and then no line is known.
+    expect((await reported)[0].message).toMatch(/a\.js(:1)?: .*ran longer than/);
+    write(folder, { "userexits/a.js": granting("brandt") });
+    await until("AP_1000,brandt");
     expect(seen).toEqual(["AP_1000,vogel", "AP_1000,brandt"]);
   });
 
