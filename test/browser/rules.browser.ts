@@ -320,5 +320,5 @@ test("a review of 10,000 rules that were sorted in Excel shows the edited row fi
     .poll(dialogOf(page))
     .toMatch(/1 changed ?9,999 moved Line 5291 changed Key K4711 Grant job → Audit .*no test cases/);
   await button(page, "Show more").click();
-  await expect.poll(() => page.locator(".items > li").count()).toBe(200);
+  await expect.poll(() => page.locator(".paged-list > li").count()).toBe(200);
 });

@@ -11,7 +11,7 @@ export function PagedList<T>({ items, children }: { items: readonly T[]; childre
   return (
     <>
       {items.length > 0 && (
-        <ul class="items">
+        <ul class="paged-list">
           {items.slice(0, count).map((item, index) => (
             <li key={index}>{children(item)}</li>
           ))}
