@@ -51,7 +51,7 @@ function withAdvice(message: string): string {
   if (/^TypeError: this\.Log\.\w+ is not a function$/.test(message))
     return `${message}. this.Log is a text: add to it with +=, or call console.log().`;
   if (/^TypeError: .*\.\w+ is not a function$/.test(message))
-    return `${message}. Check the spelling; the part of the DOCUMENTS API that exits have is listed in docs/scripts.md.`;
+    return `${message}. Check the spelling and, for a field, its type in "fieldTypes": a date or a number is no text. The part of the DOCUMENTS API that exits have is listed in docs/scripts.md.`;
   return message;
 }
 
