@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { join, posix } from "node:path";
 import { describe, expect, test } from "vitest";
+import { configSchema } from "../src/sources/config/config-schema.js";
 
 const root = join(import.meta.dirname, "..");
 const read = (file: string) => readFileSync(join(root, file), "utf8");
@@ -76,6 +77,24 @@ describe("the manual", () => {
     const paths = read(page).match(/(?<=`)(src|test|types|docs|templates|runtime)\/[\w./-]*(?=`)/g) ?? [];
     expect(paths.length).toBeGreaterThan(10);
     expect(paths.filter((path) => isBroken("README.md", path))).toEqual([]);
+  });
+
+  test("every key of the configuration is in its table", () => {
+    const table = read("docs/files.md").split("## Configuration")[1].split("\n## ")[0];
+    const keys = Object.keys(configSchema.shape).filter((key) => key !== "$schema");
+    expect(keys).toContain("timeZone");
+    expect(keys.filter((key) => !table.includes(`\`${key}\``))).toEqual([]);
+  });
+
+  test.each([
+    ["Context", "context"],
+    ["Util", "util"],
+  ])("every member of the interface %s is in the table of the script API", (name, object) => {
+    const body = read("types/platform.d.ts").split(`interface ${name} `)[1].split("\n}")[0];
+    const members = body.match(/(?<=^ {2}(?:readonly )?)\w+(?=[(:<?])/gm);
+    const row = read("docs/scripts.md").split(`\n| \`${object}\` |`)[1].split("|")[0];
+    expect(members.length).toBeGreaterThan(20);
+    expect(members.filter((member) => member !== "getLastError" && !row.includes(`\`${member}\``))).toEqual([]);
   });
 
   test("every page and picture in docs/ can be reached from the README", () => {

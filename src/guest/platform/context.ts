@@ -1,6 +1,7 @@
 import type * as Api from "../../../types/platform.js";
 import type { Realm } from "../runtime/call.js";
 import { currentCall } from "../runtime/call.js";
+import { withoutPrototype } from "../runtime/intrinsics.js";
 import { findAlias, listAliases } from "./aliases.js";
 import { iterateProperties } from "./attributes.js";
 import { expandAutoText } from "./auto-text.js";
@@ -100,8 +101,10 @@ export function makeContext(realm: Realm): Api.Context {
     enableModules,
     getLastError: () => "",
   };
-  for (const name of ["currentUser", "file", "fileType", "scriptName"])
-    Object.defineProperty(context, name, { set: () => refuseWrite(`context.${name}`) });
+  for (const name of Object.keys(context)) {
+    const { get, set } = withoutPrototype({ ...Object.getOwnPropertyDescriptor(context, name) });
+    if (get && !set) Object.defineProperty(context, name, { set: () => refuseWrite(`context.${name}`) });
+  }
   refuseUnsupportedMembers(context, "context");
   return context;
 }

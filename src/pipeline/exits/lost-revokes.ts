@@ -1,6 +1,7 @@
 // A revoke takes one entry off the list at one moment. It does not keep a person out: a later exit may add the name
 // again, and a profile on the list lets all its members in. This file looks at the finished list, and warns of both.
 import { accessChecker } from "../../rights/list/access.js";
+import { seesWholeList } from "../../rights/list/exits/hooks.js";
 import { linesOf, nameKey } from "../../rights/list/list.js";
 import type { Listing } from "../../rights/list/listing.js";
 import type { Name } from "../../rights/list/names.js";
@@ -63,7 +64,7 @@ function whyLost(
     return `but ${ExitLines.of(adder.exit).placeOf("grant", name, adder.change?.reasons?.get(name.key))} adds the name afterwards`;
   }
   // A Before hook shapes only one of the lists, so the name may well come from another.
-  if (call.hook === "before" || !user) return undefined;
+  if (!seesWholeList(call.hook) || !user) return undefined;
   const inPlaceOfProfile = sources?.find(({ type }) => type === "restriction");
   if (inPlaceOfProfile) return `who still gets in through a profile, for which ${inPlaceOfProfile.at} lists members`;
   const profiles = access.via
