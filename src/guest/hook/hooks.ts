@@ -1,3 +1,5 @@
+// Runs inside the isolate, after an exit's top level: finds the hook that the exit has defined, calls it, and checks how it
+// ended. The table of hooks is in rights/list/exits/hooks.ts.
 import type { Hook } from "../../rights/list/exits/hooks.js";
 import { HOOK_ORDER, HOOKS } from "../../rights/list/exits/hooks.js";
 import { LIMITS } from "../../support/limits.js";
@@ -28,6 +30,7 @@ function findHook(call: Call, exported: unknown, hook: Hook): ((this: ExitRights
   return found as (() => unknown) | undefined;
 }
 
+/** Says what the top level has defined. The lists are cut to the limits of the message that carries them to the host. */
 export function listDefinitions(call: Call, exported: unknown): Definitions {
   const namesOn = (...holders: unknown[]) =>
     holders
@@ -53,6 +56,7 @@ function checkReturned(returned: unknown, rights: ExitRights, call: Call): void 
   if (typeof next === "function" && Object.prototype.toString.call(returned).endsWith("Generator]")) {
     throw new InvalidResult("The hook is a generator, so its code never ran. Remove the * after function.");
   }
+  // Other scripts of DOCUMENTS signal a failure by returning false or -1.
   if (returned === false || returned === -1 || (typeof returned === "string" && returned !== rights.GACL)) {
     call.warn(
       "What a hook returns is not used. Change this.GACL for the list; throw, or set this.Result to false, to fail.",
@@ -76,6 +80,7 @@ export function callHook(call: Call, exported: unknown, hook: Hook): { rights: E
   rights.GACL = list;
   rights.Log = call.logHolder.Log;
   call.logHolder = rights;
+  // `kept` has what an earlier hook of this document stored on its `this`.
   if (kept !== "") scope.inherited = shielded(restoreKept)(rights, parse(kept), call);
 
   call.inHook = true;

@@ -24,6 +24,7 @@ export function createDelta(base: Buffer, next: Buffer): Buffer {
   for (const piece of splitIntoPieces(next)) {
     const last = segments.at(-1);
     const start = starts.get(piece);
+    // A piece that follows the last copied range in `base` too only makes that range longer.
     if (typeof last === "object" && text.startsWith(piece, last[1])) last[1] += piece.length;
     else if (start !== undefined) segments.push([start, start + piece.length]);
     else if (typeof last === "string") segments[segments.length - 1] = last + piece;
