@@ -99,6 +99,19 @@ test("an exit that fills the memory under the debugger ends the session, and not
   expect(await done).toMatchObject({ status: 1, stderr: expect.stringContaining("ran out of memory") });
 });
 
+test("each of many quick steps is answered", { tags: ["slow"] }, async () => {
+  const STEPS = 3000;
+  const stepping = afterHook("for (var i = 1; ; i++) debugger;");
+  const { port } = await inspecting(workspaceWith({ ...FILES, "userexits/b.js": stepping }, LIMITS), "--inspect-brk=0");
+  const { client, paused } = await attach(port);
+  await paused();
+  let pause = null;
+  for (let step = 0; step < STEPS; step++)
+    [pause] = await Promise.all([client.Debugger.paused(), client.Debugger.resume()]);
+  const [{ callFrameId }] = pause.callFrames;
+  expect((await client.Debugger.evaluateOnCallFrame({ callFrameId, expression: "i" })).result.value).toBe(STEPS);
+});
+
 test("in watch mode a debugger can come later, and its breakpoints hold after a save", async () => {
   const folder = workspaceWith(FILES);
   const { port, output } = await inspecting(folder, "--watch", "--inspect=0");

@@ -18,13 +18,24 @@ import type { InspectedAnswer, InspectedRequest } from "./messages.js";
 /** An isolate hangs if it exceeds its memory limit while it is inspected. So the process ends at half of that limit. */
 const MAX_MB = 1536;
 
+/**
+ * isolated-vm overlooks a request that arrives just as the isolate begins to wait in a pause, until a further request wakes
+ * it. So this harmless one is sent while an answer is missing. Its id is beyond those of the debugger and the host.
+ */
+const WAKE_UP = { id: 2 ** 30 + 1, method: "Runtime.getIsolateId" };
+
 const quit = () => process.kill(process.pid, "SIGKILL");
 const send = (answer: InspectedAnswer) => process.send?.(answer);
 
 const isolate = new ivm.Isolate({ inspector: true, memoryLimit: 2 * MAX_MB });
 const mainContext = isolate.createContextSync({ inspector: true });
 const session = isolate.createInspectorSession();
-session.onResponse = (_, text) => send({ type: "inspector", text });
+let unansweredRequests = 0;
+session.onResponse = (id, text) => {
+  if (id === WAKE_UP.id) return;
+  unansweredRequests--;
+  send({ type: "inspector", text });
+};
 session.onNotification = (text) => send({ type: "inspector", text });
 const runtime = isolate.compileScriptSync(guestCode("fresh"), { filename: RUNTIME_FILENAME });
 
@@ -84,10 +95,13 @@ async function handleRequest(request: Exclude<InspectedRequest, { type: "inspect
 }
 
 process.on("message", (request: InspectedRequest) => {
-  if (request.type === "inspector") session.dispatchProtocolMessage(request.text);
-  else handleRequest(request).then(() => send({ type: "done" }), quit);
+  if (request.type === "inspector") {
+    unansweredRequests++;
+    session.dispatchProtocolMessage(request.text);
+  } else handleRequest(request).then(() => send({ type: "done" }), quit);
 });
 process.on("disconnect", quit);
 setInterval(() => {
   if (process.memoryUsage.rss() > MAX_MB * 2 ** 20) quit();
+  if (unansweredRequests > 0) session.dispatchProtocolMessage(JSON.stringify(WAKE_UP));
 }, 20);
