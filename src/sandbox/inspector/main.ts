@@ -5,13 +5,13 @@
 // - All exits share one isolate, so that a debugger sees a single target.
 
 import type Ivm from "isolated-vm";
-import { type Ask, RUNTIME_FILENAME } from "../../guest/protocol.js";
+import type { Ask } from "../../guest/protocol.js";
 import { directoryFromStrings } from "../../rights/directory/directory.js";
 import { Names } from "../../rights/list/names.js";
 import { unpackJobs } from "../protocol/batch.js";
 import { dataIndexesOf } from "../protocol/messages.js";
 import { Chain, type ChainSnapshot } from "../worker/chain.js";
-import { guestCode, ivm } from "../worker/engine.js";
+import { compileRuntime, ivm } from "../worker/engine.js";
 import { UsualFields } from "../worker/usual-fields.js";
 import type { InspectedAnswer, InspectedRequest } from "./messages.js";
 
@@ -37,7 +37,7 @@ session.onResponse = (id, text) => {
   send({ type: "inspector", text });
 };
 session.onNotification = (text) => send({ type: "inspector", text });
-const runtime = isolate.compileScriptSync(guestCode("fresh"), { filename: RUNTIME_FILENAME });
+const runtime = compileRuntime(isolate, "fresh");
 
 /**
  * The compiled exits, by URL. They are kept across reloads, so that a debugger sees an unchanged exit as one script.

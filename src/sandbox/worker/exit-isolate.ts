@@ -1,7 +1,7 @@
 import type Ivm from "isolated-vm";
-import { type Ask, EXIT_FILENAME, RUNTIME_FILENAME } from "../../guest/protocol.js";
+import { type Ask, EXIT_FILENAME } from "../../guest/protocol.js";
 import { dataIndexesOf, type ExitCode, type FastPathCode, type SnapshotCode } from "../protocol/messages.js";
-import { guestCode, ivm } from "./engine.js";
+import { compileRuntime, ivm } from "./engine.js";
 import { megabytesOf, type SharedData } from "./shared-data.js";
 
 type GuestFunction = Ivm.Reference<(...values: unknown[]) => unknown>;
@@ -140,7 +140,7 @@ export class ExitIsolate {
   /** Creates a context, starts the guest's runtime in it, and returns the runtime's entry point. */
   #boot(mode: "fast-path" | "fresh", ...extraArguments: string[]): { context: Ivm.Context; entry: GuestFunction } {
     const context = this.#isolate.createContextSync();
-    this.#runtimes[mode] ??= this.#isolate.compileScriptSync(guestCode(mode), { filename: RUNTIME_FILENAME });
+    this.#runtimes[mode] ??= compileRuntime(this.#isolate, mode);
     const boot: GuestFunction = this.#runtimes[mode].runSync(context, { reference: true });
     const tables = this.#tables.map((table) => table.derefInto());
     const entry = boot.applySync(undefined, [...extraArguments, this.#settingsJson, this.#ask, ...tables], {
