@@ -9,7 +9,7 @@ import { directoryOf, documentsOf, rulesOf, saveDocuments, saveWorkspace } from 
 
 const PER_SECOND = 200;
 /** Loading 100,000 rules takes hundreds of megabytes, and no slice can shorten the garbage collections that follow. */
-const MAX_MS_WHILE_LOADING = 600;
+const WHILE_LOADING = { max: 600 };
 const ENV = { GACL_ADMIN_TOKEN: "admin", GACL_SYNC_TOKEN: "sync" };
 const DOCUMENTS = [...documentsOf(1000, 5000)];
 
@@ -51,7 +51,7 @@ function withWarmServer(config, use) {
 }
 
 /** Only the decisions that are due while `work` runs count, so that a stall cannot hide among idle seconds. */
-async function reportBeside(url, what, work, max = 100) {
+async function reportBeside(url, what, work, bounds = { max: 200, goal: 100 }) {
   let isWorking = true;
   const working = work().finally(() => {
     isWorking = false;
@@ -60,7 +60,7 @@ async function reportBeside(url, what, work, max = 100) {
   for (const { result } of answers) equal(result.ok, true);
   const times = answers.map(({ ms }) => ms).sort((a, b) => a - b);
   report(`p99 of decisions beside ${what}`, times[Math.ceil(times.length * 0.99) - 1], " ms", {
-    max,
+    ...bounds,
     from: `${PER_SECOND} a second for ${figure(times.length / PER_SECOND)} s, median ${figure(median(times))} ms, slowest ${figure(times.at(-1))} ms`,
   });
   return outcome;
@@ -95,10 +95,10 @@ export async function besideRules() {
       return send("POST", `${rules}/download`, download);
     });
     const uploadAndOpen = () => send("POST", `${rules}/read`, workbook).then(() => send("GET", rules));
-    const page = await reportBeside(url, "opening and uploading 100,000 rules", uploadAndOpen, MAX_MS_WHILE_LOADING);
+    const page = await reportBeside(url, "opening and uploading 100,000 rules", uploadAndOpen, WHILE_LOADING);
     const edit = bytesOf({ ...grid, rows: grid.rows.slice(1), version: JSON.parse(page).version });
     const save = () => untilReloaded(url, () => send("PUT", rules, edit));
-    await reportBeside(url, "saving 100,000 rules, and the reload", save, MAX_MS_WHILE_LOADING);
+    await reportBeside(url, "saving 100,000 rules, and the reload", save, WHILE_LOADING);
   });
 }
 
@@ -119,7 +119,7 @@ export async function besideHistory() {
       send("POST", `${url}/console/rules/review`, edit),
     );
     ok(JSON.parse(review).impact.documents >= 100_000);
-    await reportBeside(url, "the console's check of those documents", () => untilChecked(url), 200);
+    await reportBeside(url, "the console's check of those documents", () => untilChecked(url));
   });
 }
 

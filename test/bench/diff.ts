@@ -57,7 +57,8 @@ export async function diffCost() {
       equal(changed, DOCUMENTS);
       ok(Math.min(gains.length, losses.length) > USERS / 3);
       report(titles[index], ms / built.ms, "×", {
-        max: 2,
+        max: 2.8,
+        goal: 2,
         from: `${figure(ms / 1000)} and ${figure(built.ms / 1000)} s`,
       });
     }

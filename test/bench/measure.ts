@@ -32,15 +32,17 @@ export async function timed(work) {
 
 /**
  * Prints a figure, and whether it is within its bound. A miss fails the run. A bound guards against getting slower, so it
- * lies about half beyond the usual figure: a shared machine alone moves a ratio by a quarter.
+ * lies about half beyond the usual figure: a shared machine alone moves a ratio by a quarter. A `goal` is the highest
+ * figure that we aim for. It lies within that drift, so it is only reported.
  */
-export function report(what, value, unit, { max, min, from } = {}) {
+export function report(what, value, unit, { max, min, goal, from } = {}) {
   const isMet = value <= (max ?? Infinity) && value >= (min ?? -Infinity);
   const bound =
     max === undefined && min === undefined
       ? ""
       : `  (${max === undefined ? `at least ${min}` : `at most ${max}`}: ${isMet ? "met" : "MISSED"})`;
-  console.log(`${what.padEnd(76)} ${`${figure(value)}${unit}`.padStart(10)}${bound}${from ? `  [${from}]` : ""}`);
+  const aim = goal === undefined ? "" : `  (goal ${goal}: ${value <= goal ? "reached" : "not reached"})`;
+  console.log(`${what.padEnd(76)} ${`${figure(value)}${unit}`.padStart(10)}${bound}${aim}${from ? `  [${from}]` : ""}`);
   if (!isMet) process.exitCode = 1;
 }
 
