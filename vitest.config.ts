@@ -16,6 +16,8 @@ export default defineConfig({
     isolate: false,
     // Tests often wait for a child process or a timer, so four keep two cores busy.
     maxWorkers: 4,
+    // Most code of a test runs too briefly to repay V8's last stage of optimising, which takes a tenth of the time.
+    execArgv: ["--no-turbofan", "--max-semi-space-size=64"],
     maxConcurrency: 8,
     testTimeout: 60_000,
     hookTimeout: 60_000,

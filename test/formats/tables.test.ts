@@ -181,7 +181,7 @@ test("what is odd but readable gets a warning", async () => {
     expect.stringMatching(/^directory\.json:2: .*both a login and a profile/),
     expect.stringMatching(/^rights\.csv:1: .*above the header/),
     expect.stringMatching(/^rights\.csv:2: .*name the column "ValidUntil"/),
-    expect.stringMatching(/gacl\.config\.json:4: "audid"/),
+    expect.stringMatching(/gacl\.config\.json:5: "audid"/),
   ]);
 });
 

@@ -79,7 +79,9 @@ test("documents give results that fit the published description, and each is one
 });
 
 test("each of many requests at once gets its own answer and its own line of the log", async () => {
-  const service = await serve(workspaceWith({ "userexits/a.js": afterHook("this.Log = this.DocFile.Text;") }));
+  const service = await serve(
+    workspaceWith({ "userexits/a.js": afterHook("this.Log = this.DocFile.Text;") }, { workers: undefined }),
+  );
   const ids = Array.from({ length: 150 }, (_, index) => `n${index}`);
   const isBad = (id) => id.endsWith("7");
   const answers = await Promise.all(

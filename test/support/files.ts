@@ -31,9 +31,10 @@ export function folderWith(files = {}) {
   return write(folder, files);
 }
 
+/** A service would otherwise start three sandbox processes. For the default, give `workers: undefined`. */
 export function workspaceFiles(files = {}, config = {}) {
   return {
-    "gacl.config.json": { timeZone: "Europe/Berlin", ...config },
+    "gacl.config.json": { timeZone: "Europe/Berlin", workers: 1, ...config },
     "directory.json": DIRECTORY,
     "rights.csv": "Principal;Grant\n1000;AP_1000\n",
     "userexits/.keep": "",

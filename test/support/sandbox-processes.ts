@@ -13,7 +13,7 @@ const sharedPools = new Map();
 const loans = new WeakMap();
 let isSharing = true;
 
-function sharedPoolFor({ timeZone, workers }) {
+function sharedPoolFor({ timeZone, workers = 1 }) {
   const key = `${timeZone} ${workers}`;
   if (!sharedPools.has(key)) sharedPools.set(key, new Pool({ timeZone, workers, onProcessExit: () => undefined }));
   return sharedPools.get(key);
