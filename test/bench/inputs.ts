@@ -67,12 +67,7 @@ export async function sparseItems() {
     })),
   );
   for (const [command, ...flags] of [["build", "--history"], ["check"]]) {
-    const commands = files.map((file) => [
-      ...gaclBuild(config, file).with(1, command),
-      ...flags,
-      "--log-level",
-      "error",
-    ]);
+    const commands = files.map((file) => [...gaclBuild(config, file).with(1, command), ...flags]);
     const what = `gacl ${[command, ...flags].join(" ")}, 10,000 items with a cell each: 500 columns against 2`;
     compare(what, await medianRuns(commands, 3), 2);
   }

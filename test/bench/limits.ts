@@ -24,9 +24,10 @@ export async function runaways() {
     }, 2);
     for (const [index, [name, [, codes]]] of Object.entries(RUNAWAYS).entries()) {
       equal((await host.build({ id: "harmless", fileType: "Invoice" })).ok, true);
-      const ms = await timed(async () =>
-        ok(codes.includes((await host.build({ id: `${index}`, fileType: "Invoice" })).error?.code), name),
-      );
+      const ms = await timed(async () => {
+        const { error } = await host.build({ id: `${index}`, fileType: "Invoice" });
+        ok(codes.includes(error?.code), `${name} ended with ${error?.code}.`);
+      });
       if (ms > worst.ms) Object.assign(worst, { ms, name });
     }
     clearInterval(sampling);

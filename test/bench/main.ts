@@ -17,6 +17,8 @@ import * as tables from "./tables.ts";
 
 const { peers, sharedLibrary, latency, scaling, patterns, memory, checking, start, largeField } = speed;
 const PARTS = {
+  ...limits,
+  ...history,
   workspaces,
   peers,
   sharedLibrary,
@@ -32,12 +34,10 @@ const PARTS = {
   largeField,
   ...inputs,
   ...loop,
-  ...limits,
   service,
   serviceUnderStress,
   serviceWithLoops,
   ...beside,
-  ...history,
   diffCost,
   goingLive,
 };
@@ -45,9 +45,15 @@ const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PAR
 const unknown = wanted.find((name) => !(name in PARTS));
 if (unknown) throw new Error(`There is no part "${unknown}". The parts are: ${Object.keys(PARTS).join(", ")}.`);
 
+/** A run takes long, so the other parts go on. */
+function reportFailure(error) {
+  console.error(error);
+  process.exitCode = 1;
+}
+
 console.log(`${availableParallelism()} × ${cpus()[0].model}, Node ${process.versions.node}\n`);
 for (const name of wanted) {
-  const ms = await timed(PARTS[name]);
+  const ms = await timed(() => PARTS[name]().catch(reportFailure));
   console.log(`(The part "${name}" took ${Math.round(ms / 1000)} s.)\n`);
 }
-console.log(process.exitCode ? "Some bounds were MISSED." : "All bounds were met.");
+console.log(process.exitCode ? "A bound was MISSED, or a part failed." : "All bounds were met.");

@@ -101,6 +101,8 @@ export const gaclBuild = (config, ...files) => [
   "json",
   "--now",
   NOW,
+  "--log-level",
+  "error",
 ];
 
 /** Runs the commands in turn, several times over, and gives the median run of each, with the times of all. */

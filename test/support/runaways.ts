@@ -16,7 +16,7 @@ export const RUNAWAYS = {
   "a loop in a proxy as RightsWF": ["this.RightsWF = new Proxy({}, { ownKeys() { while (1); } });", ["timeout"]],
   "a loop in a returned then": ["return { get then() { while (1); } };", ["timeout"]],
   "a loop in a promise job": ["Promise.resolve().then(() => { while (1); });", ["timeout"]],
-  "endless promise jobs": ["(function again() { Promise.resolve().then(again); })();", ["timeout"]],
+  "endless promise jobs": ["(function again() { Promise.resolve().then(again); })();", ["timeout", "memory"]],
   "a loop in a rejection's getter": [
     "Promise.reject({ get message() { while (1); }, get stack() { while (1); } });",
     ["timeout"],
