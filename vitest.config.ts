@@ -6,7 +6,8 @@ export default defineConfig({
     tags: [
       {
         name: "slow",
-        description: "Needs PostgreSQL or nginx, or is a long run: generated, very large, or using up many limits.",
+        description:
+          "Needs PostgreSQL, nginx or a copy of the package, or is a long run: generated, very large, or with many limits or services.",
       },
     ],
     globalSetup: "test/support/build.ts",

@@ -99,7 +99,7 @@ describe("the service goes on, and counts the lines that it loses,", () => {
     ]);
   });
 
-  test("when the reader stalls, which does not hold up SIGTERM either", async () => {
+  test("when the reader stalls, which does not hold up SIGTERM either", { tags: ["slow"] }, async () => {
     // TypeScript starts esbuild, which shares the pipe. With no hook, the many documents cost little.
     const folder = workspaceWith({ "userexits/a.ts": "export {};" });
     execFileSync("mkfifo", [join(folder, "log")]);

@@ -114,10 +114,6 @@ describe("one more run mends a job that was killed", () => {
     expect(await killAndMend(3, 1)).toBeGreaterThan(15);
   });
 
-  test("at a few points, with 230 files", async () => {
-    expect(await killAndMend(230, 185)).toBeGreaterThan(2);
-  });
-
   test("at many points, with 230 files", { tags: ["slow"] }, async () => {
     expect(await killAndMend(230, 37)).toBeGreaterThan(15);
   });

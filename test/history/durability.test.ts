@@ -56,7 +56,7 @@ inEachStore((store) => {
   const title = "no answered decision is missing after the service and the database were killed under load";
   test(`${title}, four times`, { tags: ["slow"], timeout: 180_000 }, () => expectNoLossWhenKilled(store, 4));
 
-  test("replicas share it: a change stands once, with its author", async () => {
+  test("replicas share it: a change stands once, with its author", { tags: ["slow"] }, async () => {
     const { serve, lines } = await historyIn(store);
     const replicas = await Promise.all([serve(), serve()]);
     const users = DIRECTORY.users.map((user) => ({ ...user, profiles: ["AP_1000"] }));

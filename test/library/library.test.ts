@@ -126,7 +126,7 @@ describe("buildAll", () => {
     expect(logger.lines.filter(({ id }) => id).length).toBeLessThan(20);
   });
 
-  test("stops after 25 limit failures in a row, and not for fewer", async () => {
+  test("stops after 25 limit failures in a row, and not for fewer", { tags: ["slow"] }, async () => {
     const host = await hostWith({ exits, limits: { timeMs: 200 } });
     const bad = invoice({ Bad: true });
     let seen = 0;

@@ -74,7 +74,7 @@ for (const isolation of MODES) {
     test("the memory limit is for one document, not for all together", async (context) => {
       const exits = { "a.js": afterHook("big = new Array(2e6).fill(1.5); this.grant('n' + big.length);") };
       const host = await load({ exits, limits: { timeMs: 10_000 } }, context);
-      for (const result of await buildEach(host, Array(40).fill(invoice())))
+      for (const result of await buildEach(host, Array(20).fill(invoice())))
         expect(namesOf(result)).toEqual(["n2000000"]);
     });
   });

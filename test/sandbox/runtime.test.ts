@@ -11,7 +11,7 @@ ownSandboxProcesses();
 const PREBUILT = `node_modules/isolated-vm/prebuilds/linux-${process.arch}/isolated-vm.abi${process.versions.modules}.glibc.node`;
 const LOCAL = "node_modules/isolated-vm/build/Release/isolated_vm.node";
 
-describe.runIf(process.platform === "linux")("where a binary of isolated-vm does not load,", () => {
+describe.runIf(process.platform === "linux")("where a binary of isolated-vm does not load,", { tags: ["slow"] }, () => {
   const sound = () => readFileSync(join(ROOT, PREBUILT));
   /** The real binary, asking for a version of a system library that no system has. */
   const needing = (version, later) => Buffer.from(sound().toString("latin1").replaceAll(version, later), "latin1");

@@ -86,7 +86,9 @@ test("a replica that shares the folder takes up what the other was sent", async 
   );
 });
 
-test("a service that is killed during an update leaves the old directory or the new, and takes the next", async () => {
+test("a service that is killed during an update leaves the old directory or the new, and takes the next", {
+  tags: ["slow"],
+}, async () => {
   const large = withUsers(...Array.from({ length: 20_000 }, (_, index) => ({ login: `user${index}` })));
   const folder = workspaceWith();
   for (const ms of [0, 150, 400]) {
