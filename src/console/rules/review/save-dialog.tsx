@@ -44,7 +44,11 @@ export function SaveDialog({ page, draft, brokenFile, reason, onReason, onMerged
   );
   // Browsers let a second Esc close any dialog. During a save it is reopened, because anything that the user typed into
   // the table would be lost when the save finishes and clears the draft.
-  const handleClose = () => (isWriting ? dialog.current?.showModal() : onClose());
+  const handleClose = () => {
+    if (isWriting) dialog.current?.showModal();
+    // The event of a dialog that was removed comes late, and must not close the next one.
+    else if (dialog.current?.isConnected) onClose();
+  };
   return (
     <dialog ref={dialog} class="review" aria-labelledby={id} onClose={handleClose}>
       <h2 id={id} ref={title} tabIndex={-1}>
