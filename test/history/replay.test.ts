@@ -6,6 +6,8 @@ import { bill, historyIn, inEachStore, KELLER } from "../support/history.js";
 import { afterHook, DIRECTORY } from "../support/hosts.js";
 
 const IBAN = "DE89 3704 0044 0532 0130 00";
+/** Two groups at a time, since four digits also turn up in the store's times and hashes. */
+const PART_OF_IBAN = /de89 ?3704|3704 ?0044|0044 ?0532|0532 ?0130/i;
 
 /** A copy of the workspace as it is now, to compare with. */
 function copyOf(folder) {
@@ -107,13 +109,14 @@ inEachStore((store) => {
     const items = (name, text) => `<table><tr><td title="${name}">${text}</td></tr></table>`;
     const results = await record(
       bill("A", { Gentable: items("IBAN", IBAN), Note: IBAN }),
-      bill("B", { Gentable: items("Secret", "x0532") }),
+      bill("B", { Gentable: items("Secret", "Rückstellung") }),
       bill("C", { Creditor: "Ruß & Söhne", Gentable: items("Text", "kept for Ru&#223; &amp; Söhne") }),
       bill("D", { Bank: { IBAN } }),
     );
     expect(results.slice(0, 3).map(({ error }) => error)).toEqual([undefined, undefined, undefined]);
     expect(await contents()).toContain("kept for ***");
-    expect(await contents()).not.toMatch(/0532|Söhne/);
+    expect(await contents()).not.toMatch(/Rückstellung|Söhne/);
+    expect(await contents()).not.toMatch(PART_OF_IBAN);
   });
 
   test("a masked value is nowhere in the store, and replay and diff say when they needed it", async () => {
@@ -135,7 +138,7 @@ inEachStore((store) => {
     await gacl("build", "cut.jsonl", "in.csv", "--history");
     expect(read.log).toContain("de8937");
     expect(await contents()).toMatch(/pays \*\*\*/);
-    expect(await contents()).not.toMatch(/3704|0532/);
+    expect(await contents()).not.toMatch(PART_OF_IBAN);
     expect(await gacl("replay", unread.decision)).toMatchObject({
       status: 0,
       stdout: expect.not.stringContaining("masked"),
