@@ -6,8 +6,8 @@
 //
 // THE APPROACH. A few long-lived child processes run all jobs. Jobs wait in one queue (task-queue.ts), and go in
 // batches to the first process that has room (pool-worker.ts). Another process starts only when the running ones fall
-// behind. A job has no effect except its answer, so it is always safe to run it again. The pool relies on that in three
-// cases:
+// behind (growth.ts). A job has no effect except its answer, so it is always safe to run it again. The pool relies on
+// that in three cases:
 //
 // - A process ends. The job that caused this fails, and the others run again (lost-jobs.ts).
 // - A job turns out to be slow. The pool takes back the jobs that wait behind it in that process.
@@ -17,11 +17,13 @@
 // other jobs in its process, and some jobs run more than once.
 
 import { availableParallelism } from "node:os";
+import { type EventLoopUtilization, performance } from "node:perf_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
 import { gaclCommand } from "../../support/package.js";
 import { LoadError, messageOf } from "../../support/problems.js";
 import type { JobRequest } from "../protocol/batch.js";
 import { type CallResult, failureOf, type Job } from "../protocol/messages.js";
+import { type Backlog, gainsByAnotherProcess } from "./growth.js";
 import { changeRuntime } from "./launch.js";
 import { judgeLostTask } from "./lost-jobs.js";
 import {
@@ -50,8 +52,6 @@ export interface PoolOptions {
 const MAX_BATCH = 48;
 /** A process that is busy with quick jobs gets more only when at least this many are waiting. */
 const MIN_BATCH = 16;
-/** The running processes get this long to catch up with the queue before another one starts. */
-const CATCH_UP_MS = 500;
 const MAX_FAILED_STARTS = 3;
 /**
  * A process is killed if it has jobs and stays silent for this long beyond the time limit. By then even its watchdog
@@ -74,16 +74,19 @@ export class Pool {
   #lastTicket = 0;
   /** How many processes in a row have failed to start. */
   #failedStarts = 0;
-  /** When a waiting job first found no process with room. It is cleared once the queue is empty. */
-  #behindSince: number | undefined;
+  /** The event loop's busy and idle time when a waiting job first found no room. It is cleared once the queue is empty. */
+  #behindSince: EventLoopUtilization | undefined;
   #isDispatchScheduled = false;
   #isClosed = false;
 
   readonly #maxWorkers: number;
+  /** Undefined if the configuration sets the number of processes. */
+  readonly #cores: number | undefined;
   readonly #slowJobPolicy: SlowJobPolicy | undefined;
 
   constructor(readonly options: PoolOptions) {
     this.#maxWorkers = options.workers ?? Math.min(Math.max(availableParallelism(), 2), 4);
+    this.#cores = options.workers === undefined ? availableParallelism() : undefined;
     this.#slowJobPolicy = options.reservesProcesses
       ? new SlowJobPolicy(this.#workers, this.#maxWorkers, options.workers === undefined)
       : undefined;
@@ -213,14 +216,20 @@ export class Pool {
       if (acceptsQuickJobs(worker) && hasRoom(worker)) return worker;
       isStarting ||= worker.process.isStarting;
     }
-    this.#behindSince ??= performance.now();
-    // A new process is slow for its first second. Another new one would be just as slow, so the pool waits a little,
-    // unless every process is busy with a slow job.
-    const mayCatchUp =
-      performance.now() - this.#behindSince < CATCH_UP_MS &&
-      [...this.#workers].some(({ slowTicket }) => slowTicket === undefined);
-    if (!isStarting && !mayCatchUp && this.#workers.size < this.#maxWorkers) this.#spawnOrFail();
+    this.#behindSince ??= performance.eventLoopUtilization();
+    const mayGrow = !isStarting && this.#workers.size < this.#maxWorkers;
+    if (mayGrow && gainsByAnotherProcess(this.#backlog(), this.#cores)) this.#spawnOrFail();
     return undefined;
+  }
+
+  #backlog(): Backlog {
+    const { idle, active, utilization } = performance.eventLoopUtilization(this.#behindSince);
+    return {
+      ms: idle + active,
+      hostLoad: utilization,
+      processes: this.#workers.size,
+      blockedProcesses: [...this.#workers].filter(({ slowTicket }) => slowTicket !== undefined).length,
+    };
   }
 
   /** Starts a process. If that throws and no other process exists, all waiting jobs fail. */
