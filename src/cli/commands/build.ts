@@ -30,7 +30,8 @@ const FORMAT_BY_EXTENSION: Record<string, Options["format"]> = {
   ".jsonl": "json",
   ".ndjson": "json",
 };
-const MAX_UNWRITTEN_CHARS = 128 * 1024;
+/** A longer text would be a large object for V8, which gets fresh memory from the system each time. */
+const MAX_UNWRITTEN_CHARS = 32 * 1024;
 
 async function loadFormat(name: Options["format"], { stream }: Output, { rightsFields }: Config): Promise<Format> {
   if (name === "json") return (await import("../print/results/json.js")).jsonFormat;
