@@ -2,8 +2,8 @@ import { LIMITS } from "../../support/limits.js";
 import { quote } from "../../support/quote.js";
 import { countEntriesRead } from "./access.js";
 import { type Draft, LIST_TOO_LONG } from "./exits/draft.js";
-import { linesOf } from "./list.js";
-import { type Listed, Listing, listingOf } from "./listing.js";
+import { entriesOf, linesOf, nameKey } from "./list.js";
+import { type Listed, Listing } from "./listing.js";
 import type { Names } from "./names.js";
 import { type BuildSuccess, Refusal, type Revocation, type Warning } from "./result.js";
 import type { ListSettings } from "./settings.js";
@@ -46,11 +46,18 @@ export function describeList(
 ): Pick<BuildSuccess, "added" | "removed" | "entries"> & { text: string } {
   const { text, items } = list;
   if (text.length > LIMITS.listChars) throw new Refusal("invalid_result", LIST_TOO_LONG);
-  const stored = listingOf(names.resolveLines(storedRights));
+  const storedKeys = new Set<string>();
+  const removed: string[] = [];
+  for (const entry of entriesOf(storedRights)) {
+    // Most stored entries are still on the list, which saves looking them up in the directory.
+    const name = list.getByKey(nameKey(entry))?.name ?? names.resolve(entry);
+    if (!storedKeys.has(name.key) && !list.has(name)) removed.push(name.text);
+    storedKeys.add(name.key);
+  }
   return {
     text,
-    added: items.filter(({ name }) => !stored.has(name)).map(({ name }) => name.text),
-    removed: stored.items.filter(({ name }) => !list.has(name)).map(({ name }) => name.text),
+    added: items.filter(({ name }) => !storedKeys.has(name.key)).map(({ name }) => name.text),
+    removed,
     entries: items.map(({ name, sources }) => ({ name: name.text, kind: name.kind, sources: sources.slice() })),
   };
 }

@@ -13,6 +13,7 @@ export class Listing {
   readonly #items = new Map<string, Listed>();
   #inOrder: readonly Listed[] | undefined;
   #text: string | undefined;
+  #hash = 0;
 
   get items(): readonly Listed[] {
     this.#inOrder ??= [...this.#items.values()];
@@ -31,7 +32,7 @@ export class Listing {
 
   /** A hash of the names, whatever their order. */
   get hash(): number {
-    return this.items.reduce((sum, { name }) => (sum + name.hash) | 0, 0);
+    return this.#hash;
   }
 
   has(name: Name): boolean {
@@ -42,13 +43,19 @@ export class Listing {
     return this.#items.has(key);
   }
 
+  getByKey(key: string): Listed | undefined {
+    return this.#items.get(key);
+  }
+
   get(name: Name): Listed | undefined {
-    return this.#items.get(name.key);
+    return this.getByKey(name.key);
   }
 
   /** Adds an item, or replaces the item that has its name. */
   set(item: Listed): void {
+    const sizeBefore = this.#items.size;
     this.#items.set(item.name.key, item);
+    if (this.#items.size > sizeBefore) this.#hash = (this.#hash + item.name.hash) | 0;
     this.#inOrder = undefined;
     this.#text = undefined;
   }
