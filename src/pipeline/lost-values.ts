@@ -5,7 +5,7 @@
 import { MAX_FIELDS_READ } from "../guest/protocol.js";
 import type { Doubt } from "../rights/list/doubt.js";
 import { Refusal } from "../rights/list/result.js";
-import { type Cell, type Document, type FieldValue, indexOfField, isItemField } from "../rights/values/document.js";
+import { type Cell, type Document, type FieldValue, indexOfField } from "../rights/values/document.js";
 import { describeError, isLostValue } from "../rights/values/no-value.js";
 import { quote } from "../support/quote.js";
 import type { BuildInput, BuildTrace, CallTrace } from "./build-trace.js";
@@ -15,8 +15,9 @@ function isLost(value: FieldValue | undefined): value is string {
   return typeof value === "string" && isLostValue(value);
 }
 
-export function hasLostValue({ values }: Document): boolean {
-  return values.some(isLost);
+/** Whether a field or a cell of the line items has a lost value. Nearly no document has one. */
+export function hasLostValue(document: Document): boolean {
+  return document.items.length === 0 ? document.values.some(isLost) : lostValuesOf(document).size > 0;
 }
 
 /** Throws a `Refusal` if one of these fields is certainly lost. */
@@ -34,7 +35,7 @@ function refuseLost(document: Document, names: readonly string[], reader: string
 
 /** A restriction fails no document. One that reads a lost value is in doubt, and so applies. */
 export function refuseLostInRules(document: Document, { rules }: Snapshot): void {
-  if (hasLostValue(document)) refuseLost(document, rules.fields, "the rules");
+  if (document.values.some(isLost)) refuseLost(document, rules.fields, "the rules");
 }
 
 /** A call that failed does not say what it read, and a very long list of fields is cut. */
@@ -60,10 +61,8 @@ function lostValuesOf({ values, items }: Document): Map<number, string> {
 
 /** An exit whose code has the text, like `"#NV"`, knows what it means. */
 export function doubtsOfLostValues({ read = [], exit }: CallTrace, { document, hasLostValue }: BuildInput): Doubt[] {
-  const mayReadLost = hasLostValue || (document.items.length > 0 && read.some(isItemField));
-  if (!mayReadLost) return [];
+  if (!hasLostValue) return [];
   const lost = lostValuesOf(document);
-  if (lost.size === 0) return [];
   const isInCode = (text: string) => [...exit.compiled.texts.values()].some((source) => source.includes(text));
   return read.flatMap((name) => {
     const value = lost.get(indexOfField(document.items[0] ?? document, name));

@@ -207,6 +207,20 @@ describe("an error like #DIV/0!", () => {
     expect(await summaryOf({ rules: [{ F: "x|ANY", Grant: "Audit" }] })).toBe("sure");
   });
 
+  test("in a line item is a doubt only for an exit that reads its column", async () => {
+    const document = invoice({
+      Rows: [
+        { A: "x", B: "x" },
+        { A: "x", B: "#NV" },
+      ],
+    });
+    const summaryOf = async (column) => {
+      const exits = { "a.js": afterHook(`for (const item of this.Items) item.${column};`) };
+      return (await summaries({ exits, itemsField: "Rows" }))(document);
+    };
+    expect([await summaryOf("A"), await summaryOf("B")]).toEqual(["sure", "wide"]);
+  });
+
   test.each([
     [TABLE, "K", 'this.table("T").get("keller").Share', 'this.table("T").get("keller").K'],
     [

@@ -55,11 +55,10 @@ function doubtOfEntry(
   { names, lockDoubts, settings }: Snapshot,
   today: string,
 ): Doubt | undefined {
-  const at = sources[0]?.at ?? "";
   const denied = kind === "unknown" ? names.resolve(name).denies : null;
   if (denied) {
     const what = `${quote(denied.text)} is neither a login nor a profile, so the entry ${quote(name)} denies nobody`;
-    return { what, at, fix: "correct the name, or add it to the directory" };
+    return { what, at: sources[0]?.at ?? "", fix: "correct the name, or add it to the directory" };
   }
   const lock = lockDoubts.size > 0 ? lockDoubts.get(nameKey(name)) : undefined;
   const asAgent = lock && sources.find(({ reason }) => isAgentReason(reason));

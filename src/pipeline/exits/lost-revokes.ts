@@ -50,7 +50,7 @@ function whyLost(
   // A protected name has a warning of its own.
   if (!input || name.denies || sources?.[0]?.type === "protected") return undefined;
   const user = name.kind === "user" ? names.directory.user(name.text) : undefined;
-  if (!sources && !user) return undefined;
+  if (!sources && !user?.profiles.some((profile) => list.hasKey(nameKey(profile)))) return undefined;
   const access = accessChecker(
     list.spellings(),
     settings,
