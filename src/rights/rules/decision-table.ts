@@ -69,7 +69,8 @@ export class RowGroup<Row extends ConditionalRow> {
   /** Returns the rows that may apply today, in the order of the table. `isUnknown` columns could have any value. */
   candidates(fieldAt: FieldAt, today: string, isUnknown?: (column: number) => boolean): Row[] {
     const index = this.#index ?? atOnce(this.makeIndex());
-    const found = index.candidates(fieldAt, isUnknown).sort((a, b) => a.line - b.line);
+    const found = index.candidates(fieldAt, isUnknown);
+    if (found.length > 1) found.sort((a, b) => a.line - b.line);
     // The index may return a row twice. After sorting, the duplicates are next to each other.
     return found.filter((row, at) => row !== found[at - 1] && inForce(row, today));
   }
@@ -80,6 +81,7 @@ export abstract class DecisionTable<Row extends ConditionalRow = ConditionalRow>
   protected readonly documentRows: RowGroup<Row>;
   protected readonly itemRows: RowGroup<Row>;
   #fields: string[] | undefined;
+  readonly #fileTypes = new Map<string, Field>();
 
   constructor(
     readonly columns: readonly Column[],
@@ -145,13 +147,19 @@ export abstract class DecisionTable<Row extends ConditionalRow = ConditionalRow>
 
   #readColumn({ key, lookUp: placeholder }: Column, document: Document, tables: Tables): Field | undefined {
     const { calendar } = this.settings;
-    if (key === null) return new Field(document.fileType, calendar);
+    if (key === null) return this.#fileTypeField(document.fileType);
     const index = document.layout.indexByKey.get(key);
     if (index === undefined) return undefined;
     const field = sharedField(document, index, calendar);
     if (!placeholder) return field;
     const { table, column } = placeholder.lookUp;
     return new LookUpField(field, tables.get(nameKey(table)) as Table, column, this.settings);
+  }
+
+  /** A workspace has only a few file types, so all documents of one type share its field. */
+  #fileTypeField(fileType: string): Field {
+    if (!this.#fileTypes.has(fileType)) this.#fileTypes.set(fileType, new Field(fileType, this.settings.calendar));
+    return this.#fileTypes.get(fileType) as Field;
   }
 
   #fillIn(entries: readonly GrantPart[][], document: Document, tables: Tables): Field | undefined {

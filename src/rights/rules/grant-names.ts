@@ -76,11 +76,14 @@ export interface NameEntry {
   keepsOut: boolean;
 }
 
-/** Returns the names that an entry stands for, each with the rows of look-up tables that it comes from. */
-export function namesOfEntry(
-  { parts, document, at, keepsOut }: NameEntry,
-  context: RuleContext,
-): { name: Name; rows: ExpandedName["rows"] }[] {
+/** A name, and the rows of look-up tables that it comes from. */
+interface FoundName {
+  name: Name;
+  rows: ExpandedName["rows"];
+}
+
+/** Returns the names that an entry stands for. */
+export function namesOfEntry({ parts, document, at, keepsOut }: NameEntry, context: RuleContext): FoundName[] {
   const { names, tables } = context;
   const [first] = parts;
   if (parts.length === 1 && typeof first === "string") return [{ name: names.resolve(first), rows: [] }];
@@ -91,14 +94,19 @@ export function namesOfEntry(
       doubtOnce(context, { what: `${what}, so the deny could not be applied`, at, fix: "add the key to the table" });
   };
   const denial = isDenial(parts, names);
-  return expandGrant(parts, { document, tables, at, onMissingKey }).flatMap(({ text, rows }) => {
+  const found: FoundName[] = [];
+  for (const { text, rows } of expandGrant(parts, { document, tables, at, onMissingKey })) {
     const name = names.resolve(text);
     // A name from a placeholder must be in the directory, and a field's value must not turn it into a deny entry.
-    if (name.kind !== "unknown" && (name.denies !== null) === denial) return { name, rows };
+    if (name.kind !== "unknown" && (name.denies !== null) === denial) {
+      found.push({ name, rows });
+      continue;
+    }
     const from = rows.map(({ table, row }) => ` from ${table.file}:${row[0]}`).join(" and");
     // An unknown name can be on a list, and a restriction's `Never` takes it off.
     const isKept = keepsOut && !denial && !name.denies;
-    if (!isKept) {
+    if (isKept) found.push({ name, rows });
+    else {
       const message = `${at} makes the name ${quote(text)}${from}, which is not in the directory. It is left out.`;
       warnOnce(context, "unknown_name", message);
     }
@@ -110,8 +118,8 @@ export function namesOfEntry(
         fix: "write one login on each line of the field, or add the name to the directory",
       });
     }
-    return isKept ? { name, rows } : [];
-  });
+  }
+  return found;
 }
 
 /** Adds the names that a rule grants to `granted`. If several items or rows give a name, its reason names the first. */

@@ -65,19 +65,19 @@ function extenderFor(part: GrantPart, context: GrantContext): (start: ExpandedNa
   // A row starts with its line number.
   const cell = 1 + indexOfColumn(table, part.lookUp.column);
   const field = nameKey(part.field);
-  const found = lines.flatMap((key) => {
+  const found: ExpandedName["rows"][number][] = [];
+  for (const key of lines) {
     const rows = findRows(table.packed, key);
     if (rows.length === 0) context.onMissingKey?.(table, part.field, key);
-    return rows.map((row) => ({ table, field, row }));
-  });
+    for (const row of rows) found.push({ table, field, row });
+  }
   return ({ text, rows }) => {
     const rowInUse = rows.find((other) => other.table === table && other.field === field);
-    return (rowInUse ? [rowInUse] : found).flatMap((from) =>
-      linesOf(textOf(from.row[cell] as FieldValue)).map((line) => ({
-        text: text + line,
-        rows: rowInUse ? rows : [...rows, from],
-      })),
-    );
+    const longer: ExpandedName[] = [];
+    for (const from of rowInUse ? [rowInUse] : found)
+      for (const line of linesOf(textOf(from.row[cell] as FieldValue)))
+        longer.push({ text: text + line, rows: rowInUse ? rows : [...rows, from] });
+    return longer;
   };
 }
 

@@ -13,7 +13,9 @@ const LIST_NAME = /^(?:rows|tbody|table|items|lines|records|positions|positionen
 const MARKUP = /^(?:xmlns$|xmlns:|xml:|xsi:)/;
 
 function attributesOf({ attributes }: XmlElement): Cells {
-  return Object.entries(attributes).filter(([name]) => !MARKUP.test(name));
+  const cells: Cells = [];
+  for (const name in attributes) if (!MARKUP.test(name)) cells.push([name, attributes[name]]);
+  return cells;
 }
 
 /** The text that stands directly in an element, and not in one of its children. */
@@ -58,9 +60,11 @@ function cellsOfElement(cell: XmlElement): Cells {
 /** An item's cells are its attributes and its child elements. */
 function cellsOf(row: XmlElement): Cells {
   refuseOwnText(row, "an item's cells");
-  const cells = elementsIn(row).flatMap(cellsOfElement);
+  const cells: Cells = [];
+  for (const element of elementsIn(row)) for (const cell of cellsOfElement(element)) cells.push(cell);
   const own = attributesOf(row);
-  const taken = new Set(own.length > 0 ? cells.map(([name]) => fieldKey(name)) : []);
+  if (own.length === 0) return cells;
+  const taken = new Set(cells.map(([name]) => fieldKey(name)));
   const attributes = own.map(([name, value]): Cells[number] => [
     taken.has(fieldKey(name)) ? `${row.name}.${name}` : name,
     value,
