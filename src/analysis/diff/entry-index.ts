@@ -4,7 +4,7 @@
 // property test holds the two equal.
 import type { Snapshot } from "../../pipeline/snapshot.js";
 import { isLocked } from "../../rights/directory/directory.js";
-import type { Person } from "../../rights/list/access.js";
+import { namesHeldBy, type Person } from "../../rights/list/access.js";
 import { nameKey } from "../../rights/list/list.js";
 import type { Name } from "../../rights/list/names.js";
 import { type DenseSet, SparseSet } from "./document-sets.js";
@@ -57,7 +57,7 @@ export class EntryIndex {
   entriesOf(person: Person | undefined): OwnEntries {
     const own: OwnEntries = { grants: [], denials: [], protectedGrants: [] };
     if (!person || isLocked(person)) return own;
-    for (const key of [person.login, ...person.profiles].map(nameKey)) {
+    for (const key of namesHeldBy(person).map(nameKey)) {
       const grant = this.#grants.get(key);
       const denial = this.#denials.get(key);
       if (grant) own.grants.push(grant);

@@ -9,7 +9,7 @@
 // entries. The price is memory for the sets. To bound it, the people are visited and the sets dropped after every
 // `MAX_INDEXED` documents.
 import { isLocked, type User } from "../../rights/directory/directory.js";
-import { countEntriesRead } from "../../rights/list/access.js";
+import { countEntriesRead, namesHeldBy } from "../../rights/list/access.js";
 import { nameKey } from "../../rights/list/list.js";
 import type { Name } from "../../rights/list/names.js";
 import { eachInSteps, type Steps } from "../../support/steps.js";
@@ -93,8 +93,7 @@ export class ListChanges {
     const { count, ids, before, after, changed, changedKeys } = this.#indexed;
     const [lost, gained, differing] = [new DenseSet(count), new DenseSet(count), new DenseSet(count)];
     const areSettingsSame = hasSameListSettings(old, next);
-    const isNamedInChange = ({ login, profiles }: User) =>
-      [login, ...profiles].some((name) => changedKeys.has(nameKey(name)));
+    const isNamedInChange = (user: User) => namesHeldBy(user).some((name) => changedKeys.has(nameKey(name)));
     const tally = (tallies: Map<string, PersonTally>, login: string, own: OwnEntries, open: DenseSet) => {
       const documents = open.count();
       if (documents === 0) return;

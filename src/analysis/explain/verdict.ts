@@ -1,7 +1,7 @@
 import { lineAt } from "../../formats/text/text.js";
 import type { BuildTrace } from "../../pipeline/build-trace.js";
 import type { Directory, User } from "../../rights/directory/directory.js";
-import { type Access, accessChecker } from "../../rights/list/access.js";
+import { type Access, accessChecker, namesHeldBy } from "../../rights/list/access.js";
 import { entriesOf, nameKey } from "../../rights/list/list.js";
 import type { BuildSuccess, Revocation } from "../../rights/list/result.js";
 import { findExcludingRow } from "../../rights/restrictions/restrict-list.js";
@@ -28,8 +28,8 @@ export interface Exclusion {
   never: string | undefined;
 }
 
-function findExclusion({ login, profiles }: User, { input }: BuildTrace): Exclusion | undefined {
-  const keys = [login, ...profiles].map(nameKey);
+function findExclusion(user: User, { input }: BuildTrace): Exclusion | undefined {
+  const keys = namesHeldBy(user).map(nameKey);
   const excluding = findExcludingRow(input?.restrictions ?? [], keys);
   if (!excluding) return undefined;
   const { row, only, never } = excluding;
@@ -95,7 +95,7 @@ export function storedAccess(user: User, trace: BuildTrace): Access | undefined 
 
 export function verdictOn(user: User, result: BuildSuccess, trace: BuildTrace): Verdict {
   const access = accessAfterBuild(user, result, trace);
-  const omission = explainOmission([user.login, ...user.profiles], result, trace);
+  const omission = explainOmission(namesHeldBy(user), result, trace);
   const restriction = access.allowed ? undefined : findExclusion(user, trace);
   // If a restriction or an exit keeps this user out, that is the answer. It would mislead to say what came closest.
   const isKeptOut = restriction !== undefined || omission.revoked.length > 0;

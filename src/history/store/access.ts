@@ -2,7 +2,7 @@
 // each user all change over time (timelines/). Wherever one version of each overlaps, the same check decides as for a
 // live request. A question about a moment is one about a period of a millisecond.
 import { isLocked } from "../../rights/directory/directory.js";
-import { accessChecker, type Person } from "../../rights/list/access.js";
+import { accessChecker, namesHeldBy, type Person } from "../../rights/list/access.js";
 import { nameKey } from "../../rights/list/list.js";
 import { nearestHint } from "../../support/problems.js";
 import type { AccessPage, AccessTimes, ReadersPage, UserStanding, When } from "../records.js";
@@ -141,7 +141,7 @@ export async function access(
       : versions.filter(({ user }) => !isLocked(user));
   // The index only finds candidates. Each list is then checked in full, since a deny entry can take the access away.
   const names = subjects.flatMap(({ user, from, until }) =>
-    [user.login, ...user.profiles].map((held) => ({ name: held, from, until })),
+    namesHeldBy(user).map((held) => ({ name: held, from, until })),
   );
   const documents = await findCandidates(database, names, after, limit);
   const items = [...(await listsDuring(database, documents, span))].flatMap(([id, lists]) => {

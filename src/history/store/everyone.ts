@@ -2,7 +2,7 @@
 // thousands of members, so documents are counted once for each name, and not for each person. Only the people whom a
 // list denies are checked one by one, and what they lose is subtracted.
 import { isLocked } from "../../rights/directory/directory.js";
-import { accessChecker, countEntriesRead } from "../../rights/list/access.js";
+import { accessChecker, countEntriesRead, namesHeldBy } from "../../rights/list/access.js";
 import { deniedName, isDenyEntry } from "../../rights/list/deny.js";
 import { nameKey } from "../../rights/list/list.js";
 import type { AccessCount, Page } from "../records.js";
@@ -47,13 +47,13 @@ async function countAccess(database: Database, at: number, people: PeopleTimelin
     for (const { user } of new Set(denied.flatMap((name) => usersNamed(people, name)))) {
       const { allowed, via } = accessOf(user);
       const kept = allowed ? via.map(nameKey) : [];
-      for (const key of new Set([user.login, ...user.profiles].map(nameKey)))
+      for (const key of new Set(namesHeldBy(user).map(nameKey)))
         if (keys.has(key) && !kept.includes(key)) add(lost, `${user.login}\n${key}`);
     }
   }
   return [...people.users.values()].flat().flatMap(({ user }) => {
-    const { login, profiles } = user;
-    return (isLocked(user) ? [] : [login, ...profiles]).flatMap((via) => {
+    const { login } = user;
+    return (isLocked(user) ? [] : namesHeldBy(user)).flatMap((via) => {
       const documents = (granted.get(nameKey(via)) ?? 0) - (lost.get(`${login}\n${nameKey(via)}`) ?? 0);
       return documents > 0 ? { login, via, documents } : [];
     });

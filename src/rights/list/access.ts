@@ -13,6 +13,11 @@ export interface Access {
   via: string[];
 }
 
+/** The names by which a list can mean a person: the login, and then the profiles. */
+export function namesHeldBy({ login, profiles }: Pick<Person, "login" | "profiles">): string[] {
+  return [login, ...profiles];
+}
+
 /** Counts the entries that fit, with their closing line break, into the `maxLength` characters that DOCUMENTS reads. */
 export function countEntriesRead(list: readonly string[], maxLength: number): number {
   let length = LINE_BREAK.length;
@@ -46,7 +51,7 @@ export function accessChecker(list: readonly string[], settings: ListSettings): 
   }
   return (user) => {
     if (isLocked(user)) return { allowed: false, why: "locked", via: [] };
-    const userKeys = [user.login, ...user.profiles].map(nameKey);
+    const userKeys = namesHeldBy(user).map(nameKey);
     const matching = (entries: Map<string, string>) => userKeys.flatMap((key) => entries.get(key) ?? []);
     const via = matching(grants);
     const deniedBy = matching(denials);

@@ -2,6 +2,7 @@
 // So the people behind each name, and the people whom two profiles share, are worked out once for a directory.
 
 import { isLocked } from "../directory/directory.js";
+import { namesHeldBy } from "../list/access.js";
 import { nameKey } from "../list/list.js";
 import type { Name, Names } from "../list/names.js";
 
@@ -59,7 +60,7 @@ export class Membership {
     const known = this.#byPosition.get(position);
     if (known) return known;
     const user = this.names.directory.userAt(position);
-    const keys = [user.login, ...user.profiles].map(nameKey);
+    const keys = namesHeldBy(user).map(nameKey);
     const member = { name: this.names.resolve(user.login), keys, isLocked: isLocked(user), position };
     this.#byPosition.set(position, member);
     return member;

@@ -1,6 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import type { BuildSteps, ExitStep, GrantedName, NameChange } from "../../../analysis/explain/steps.js";
+import { namesHeldBy } from "../../../rights/list/access.js";
 import { HOOKS, type Hook } from "../../../rights/list/exits/hooks.js";
 import { nameKey } from "../../../rights/list/list.js";
 import type { Trial } from "../../../server/console-api.js";
@@ -129,7 +130,7 @@ function StepList({ steps, ...context }: { steps: BuildSteps } & Context) {
 export function StepsCard({ trial: { steps, person, result } }: { trial: Trial }) {
   const t = useTexts();
   const [isOpen, setOpen] = useState(false);
-  const ownKeys = typeof person === "object" ? [person.login, ...person.profiles].map(nameKey) : [];
+  const ownKeys = typeof person === "object" ? namesHeldBy(person).map(nameKey) : [];
   const needsExplaining = ownKeys.length > 0 || !result.ok;
   useEffect(() => setOpen((wasOpen) => wasOpen || needsExplaining), [needsExplaining]);
   if (!steps) return null;
