@@ -1,7 +1,7 @@
 import type Ivm from "isolated-vm";
 import { type Ask, EXIT_FILENAME } from "../../guest/protocol.js";
 import { dataIndexesOf, type ExitCode, type FastPathCode, type SnapshotCode } from "../protocol/messages.js";
-import { compileRuntime, ivm } from "./engine.js";
+import { type ContextKind, compileRuntime, ivm } from "./engine.js";
 import { megabytesOf, type SharedData } from "./shared-data.js";
 
 type GuestFunction = Ivm.Reference<(...values: unknown[]) => unknown>;
@@ -24,7 +24,7 @@ export class LateChangeError extends Error {}
  */
 export class ExitIsolate {
   readonly #isolate: Ivm.Isolate;
-  readonly #runtimes: Partial<Record<"fast-path" | "fresh", Ivm.Script>> = {};
+  readonly #runtimes: Partial<Record<ContextKind, Ivm.Script>> = {};
   readonly #settingsJson: string;
   readonly #ask: Ivm.Callback;
   /** The strings of the directory and the tables. They exist once in this isolate, and its contexts share them. */
@@ -138,7 +138,7 @@ export class ExitIsolate {
   }
 
   /** Creates a context, starts the guest's runtime in it, and returns the runtime's entry point. */
-  #boot(mode: "fast-path" | "fresh", ...extraArguments: string[]): { context: Ivm.Context; entry: GuestFunction } {
+  #boot(mode: ContextKind, ...extraArguments: string[]): { context: Ivm.Context; entry: GuestFunction } {
     const context = this.#isolate.createContextSync();
     this.#runtimes[mode] ??= compileRuntime(this.#isolate, mode);
     const boot: GuestFunction = this.#runtimes[mode].runSync(context, { reference: true });

@@ -13,6 +13,11 @@ export class HttpError extends Error {
   }
 }
 
+export function refuseWithoutHistory(): never {
+  const message = 'This workspace keeps no history. Add "history" to its configuration, and start the service again.';
+  throw new HttpError(404, "no_history", message);
+}
+
 /** Joins the first five faults that a schema has found into one message. */
 export function describeFaults(faults: readonly { message: string }[]): string {
   return faults

@@ -5,7 +5,7 @@ import { withFullNames } from "../../history/query/readers.js";
 import { endOf, parseWhen, type WhenTexts } from "../../history/query/when.js";
 import type { Page, When } from "../../history/records.js";
 import { messageOf } from "../../support/problems.js";
-import { HttpError, parseQuery } from "../http/http-error.js";
+import { HttpError, parseQuery, refuseWithoutHistory } from "../http/http-error.js";
 import { historyQueries as queries } from "../schemas.js";
 import { HISTORY_ROUTE, type Service } from "../service.js";
 import { downloadQuery, downloadRows, sendDownload } from "./history-download.js";
@@ -25,14 +25,7 @@ const totalQuery = z.omit(downloadQuery, { format: true, failing: true });
 
 /** The routes with which administrators and auditors query the history. */
 export function historyRoutes(app: FastifyInstance, { history, historyCheck, workspace }: Service): void {
-  const store = () => {
-    if (history) return history.store.reader;
-    throw new HttpError(
-      404,
-      "no_history",
-      'This workspace keeps no history. Add "history" to its configuration, and start the service again.',
-    );
-  };
+  const store = () => history?.store.reader ?? refuseWithoutHistory();
   const whenOf = async (query: WhenTexts): Promise<When> => {
     const now = await store().ask("present");
     // In a query string, the `+` of an offset like `+01:00` arrives as a space.
@@ -116,7 +109,7 @@ export function historyRoutes(app: FastifyInstance, { history, historyCheck, wor
 
   app.addHook("onClose", async () => historyCheck?.close());
   app.get("/console/history/check", HISTORY_ROUTE, ({ query }) => {
-    if (!historyCheck) throw new HttpError(404, "no_history", "This workspace keeps no history.");
+    if (!historyCheck) refuseWithoutHistory();
     return historyCheck.ask(parseQuery(checkQuery, query).again === "true");
   });
 

@@ -25,7 +25,7 @@ import type {
   Trial,
   TrialDocument,
 } from "../console-api.js";
-import { HttpError, parseInput, parseQuery } from "../http/http-error.js";
+import { HttpError, parseInput, parseQuery, refuseWithoutHistory } from "../http/http-error.js";
 import { ADMIN_ROUTE, CASES_ROUTE, HISTORY_ROUTE, parseRequestTime, type Service, withQueueRoom } from "../service.js";
 import { readUploads, uploadSchema } from "./uploads.js";
 
@@ -121,7 +121,7 @@ export function trialRoutes(app: FastifyInstance, service: Service): void {
 
   app.get("/console/history/document", HISTORY_ROUTE, async ({ query }): Promise<RecordedDocument> => {
     const { decision } = parseQuery(z.object({ decision: z.string() }), query);
-    if (!history) throw new HttpError(404, "no_history", "This workspace keeps no history.");
+    if (!history) refuseWithoutHistory();
     const recorded = await history.store.reader.ask("decision", decision);
     const { at, revision, result, masked = [] } = recorded;
     const [document] = toTrialDocument(withResultStored(recorded), workspace.snapshot);
