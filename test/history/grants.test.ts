@@ -53,7 +53,7 @@ inEachStore((store) => {
       await add(steps);
       for (const [id, names] of steps) if (names) lists.set(id, names);
       // Each decision on a document gets a millisecond of its own, so the last one may be dated just ahead.
-      await setTimeout((await present(database)) - Date.now());
+      await setTimeout(Math.max(0, (await present(database)) - Date.now()));
       past.push([await moment(), new Map(lists)]);
       await expectRight(past.slice(-3));
       if (luck === 0) await indexLists(database);

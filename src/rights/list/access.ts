@@ -14,7 +14,7 @@ export interface Access {
 }
 
 /** The names by which a list can mean a person: the login, and then the profiles. */
-export function namesHeldBy({ login, profiles }: Pick<Person, "login" | "profiles">): string[] {
+export function namesHeldBy({ login, profiles }: { login: string; profiles: readonly string[] }): string[] {
   return [login, ...profiles];
 }
 
