@@ -31,25 +31,23 @@ const SYNTAX_MESSAGES: Record<string, string> = {
   InvalidEscapeCharacter: "a backslash must be written twice",
 };
 
+/** People edit whole files, so those may have comments and trailing commas. */
 function parseToTree(
   text: string,
-  lenient: boolean,
+  isWholeFile: boolean,
 ): { tree: Node | undefined; fault: { line: number; message: string } | undefined } {
   const errors: ParseError[] = [];
   try {
-    const tree = parseTree(text, errors, { allowTrailingComma: lenient, disallowComments: !lenient });
+    const tree = parseTree(text, errors, { allowTrailingComma: isWholeFile, disallowComments: !isWholeFile });
     const [first] = errors;
     if (!first) return { tree, fault: undefined };
     const code = printParseErrorCode(first.error);
     const line = lineAt(text, first.offset);
     const column = first.offset - text.lastIndexOf("\n", first.offset - 1);
-    return {
-      tree,
-      fault: {
-        line,
-        message: `Not valid JSON, at character ${column} of the ${line === 1 ? "value" : "line"}: ${SYNTAX_MESSAGES[code] ?? code}.`,
-      },
-    };
+    // A value from a stream may start in the middle of a line.
+    const whole = line === 1 && !isWholeFile ? "value" : "line";
+    const message = `Not valid JSON, at character ${column} of the ${whole}: ${SYNTAX_MESSAGES[code] ?? code}.`;
+    return { tree, fault: { line, message } };
   } catch (error) {
     if (error instanceof RangeError)
       return { tree: undefined, fault: { line: 1, message: "The JSON is nested too deeply." } };
