@@ -162,3 +162,11 @@ test("without a history, each way to it says how to turn it on", async () => {
   expect((await call("/v1/rights", bill("A"))).body).not.toHaveProperty("decision");
   expect((await call("/v1/history/changes", undefined, KELLER)).body.error.code).toBe("no_history");
 });
+
+test("--failing is refused beside --repair, which would pass over it", async () => {
+  const { gacl } = await historyIn("SQLite");
+  expect(await gacl("history", "--failing", "--repair", "--yes")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("'--failing' cannot be used with option '--repair'"),
+  });
+});

@@ -59,7 +59,9 @@ export function addHistoryCommands(program: Command, runs: Runs): void {
     .description("show the decisions on a document or, without one, the changes of the workspace")
     .argument("[id]", "the document")
     .addOption(asTable())
-    .addOption(new Option("--failing", "show the documents whose latest decision failed").conflicts(MAINTENANCE))
+    .addOption(
+      new Option("--failing", "show the documents whose latest decision failed").conflicts([...MAINTENANCE, "repair"]),
+    )
     .addOption(new Option("--erase", "delete all that is recorded of the document").conflicts(["backup", "restore"]))
     .addOption(new Option("--backup <file>", "copy the SQLite file, also while the service runs").conflicts("restore"))
     .addOption(new Option("--repair", "find what a wrong clock has dated in the future").conflicts(MAINTENANCE))
