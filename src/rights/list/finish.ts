@@ -46,18 +46,16 @@ export function describeList(
 ): Pick<BuildSuccess, "added" | "removed" | "entries"> & { text: string } {
   const { text, items } = list;
   if (text.length > LIMITS.listChars) throw new Refusal("invalid_result", LIST_TOO_LONG);
-  const storedKeys = new Set<string>();
-  const removed: string[] = [];
+  const stored = new Listing();
   for (const entry of entriesOf(storedRights)) {
     // Most stored entries are still on the list, which saves looking them up in the directory.
-    const name = list.getByKey(nameKey(entry))?.name ?? names.resolve(entry);
-    if (!storedKeys.has(name.key) && !list.has(name)) removed.push(name.text);
-    storedKeys.add(name.key);
+    const item = list.getByKey(nameKey(entry)) ?? { name: names.resolve(entry), sources: [] };
+    if (!stored.has(item.name)) stored.set(item);
   }
   return {
     text,
-    added: items.filter(({ name }) => !storedKeys.has(name.key)).map(({ name }) => name.text),
-    removed,
+    added: items.filter(({ name }) => !stored.has(name)).map(({ name }) => name.text),
+    removed: stored.items.filter(({ name }) => !list.has(name)).map(({ name }) => name.text),
     entries: items.map(({ name, sources }) => ({ name: name.text, kind: name.kind, sources: sources.slice() })),
   };
 }

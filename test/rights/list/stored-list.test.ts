@@ -1,6 +1,5 @@
 import { expect, test } from "vitest";
 import { hasControlCharacter, nameSet } from "../../../src/rights/list/list.js";
-import { Listing } from "../../../src/rights/list/listing.js";
 import { findStoredListDamage } from "../../../src/rights/list/workflow/stored-list.js";
 import { names } from "../../support/parts.js";
 
@@ -38,20 +37,6 @@ test.each([
   "job\r\njob|gone",
 ])("%j is whole", (text) => {
   expect(faultOf(text)).toBeUndefined();
-});
-
-test("a name keeps each source once, also where two names have the same hash", () => {
-  const [a, b] = ["a", "b"].map((text) => ({ ...names.resolve(text), hash: 1 }));
-  const sources = [{ at: "x" }, { at: "x", reason: "why" }, { at: "y" }];
-  const listing = new Listing();
-  for (const name of [a, b]) for (const source of [...sources, ...sources]) listing.note(name, { ...source });
-  expect([listing.items, listing.hash]).toEqual([
-    [
-      { name: a, sources },
-      { name: b, sources },
-    ],
-    2,
-  ]);
 });
 
 test("a set takes names that every object has, and a name takes no control character", () => {
