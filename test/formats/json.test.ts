@@ -10,3 +10,7 @@ test("a fault in the first line of a file is placed in that line", () => {
 test("a fault in the first line of a streamed value is placed in the value, which may start anywhere", () => {
   expect(describeSyntaxError(BROKEN, undefined).message).toContain("at character 10 of the value");
 });
+
+test("True, as PowerShell prints it, gets the advice to write it in lower case", () => {
+  expect(() => parseJsonFile('{ "strict": True }', "a.json")).toThrow("write true, false and null in lower case");
+});

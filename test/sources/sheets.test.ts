@@ -221,6 +221,15 @@ describe("an error like #DIV/0!", () => {
     expect([await summaryOf("A"), await summaryOf("B")]).toEqual(["sure", "wide"]);
   });
 
+  test.each(["number", "date", "boolean"])(
+    "in a line item's column of the type %s fails the document",
+    async (type) => {
+      const host = await hostWith({ itemsField: "Rows", fieldTypes: { "Items.B": type } });
+      const { error } = await host.build(invoice({ Rows: [{ B: "" }, { B: "#NV" }] }));
+      expect(error.message).toContain('item 2, cell "B": it shows the error "#NV". Correct its formula');
+    },
+  );
+
   test.each([
     [TABLE, "K", 'this.table("T").get("keller").Share', 'this.table("T").get("keller").K'],
     [

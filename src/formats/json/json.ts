@@ -18,7 +18,7 @@ const QUOTE = 34;
 const BACKSLASH = 92;
 
 const SYNTAX_MESSAGES: Record<string, string> = {
-  InvalidSymbol: "this is no JSON value; put text in double quotes",
+  InvalidSymbol: "this is no JSON value; put text in double quotes, and write true, false and null in lower case",
   PropertyNameExpected: "a key in double quotes is needed",
   ValueExpected: "a value is missing",
   ColonExpected: "a colon is missing",

@@ -7,6 +7,7 @@ import {
   indexOfField,
 } from "../../../rights/values/document.js";
 import { NotationHints } from "../../../rights/values/hints.js";
+import { describeError, isLostValue } from "../../../rights/values/no-value.js";
 import type { Notation } from "../../../rights/values/notation.js";
 import { quote } from "../../../support/quote.js";
 import type { Config } from "../../config/config.js";
@@ -50,8 +51,11 @@ export function buildItemDocuments(
     const notationOf = (index: number) =>
       index < firstItemIndex ? document.notationOf(index) : notations[index - firstItemIndex];
     const cellOf = (given: unknown, column: number, item: number): Cell => {
+      const type = layout.types[firstItemIndex + column];
       try {
-        return { value: typedValue(given, layout.types[firstItemIndex + column], calendar, notations[column]), given };
+        if (type && type !== "text" && typeof given === "string" && isLostValue(given))
+          throw new ValueFault(`it ${describeError(given)}`);
+        return { value: typedValue(given, type, calendar, notations[column]), given };
       } catch (error) {
         place = `, item ${item + 1}, cell ${quote(columns[column] as string)}`;
         throw error;
