@@ -136,7 +136,8 @@ export async function serviceWithLoops() {
     );
     const what = `  ${perSecond} requests a second, 1 in 200 looping ${way}: p99 of the others`;
     report(what, sound[Math.ceil(sound.length * 0.99) - 1], " ms", {
-      max: 0.3 * timeMs,
+      // Runs differ from 0.03 to 0.3 of the limit. A request that waited behind a loop would take all of it.
+      max: 0.6 * timeMs,
       from: `median ${figure(median(sound))} ms, slowest ${figure(sound.at(-1))} ms; ${looped.length} loops failed after ${spread(looped)} ms`,
     });
   }
