@@ -3,7 +3,7 @@ import { quote } from "../../support/quote.js";
 import { countEntriesRead } from "./access.js";
 import { type Draft, LIST_TOO_LONG } from "./exits/draft.js";
 import { entriesOf, linesOf, nameKey } from "./list.js";
-import { type Listed, Listing } from "./listing.js";
+import { type Listed, Listing, listingOf } from "./listing.js";
 import type { Names } from "./names.js";
 import { type BuildSuccess, Refusal, type Revocation, type Warning } from "./result.js";
 import type { ListSettings } from "./settings.js";
@@ -46,12 +46,9 @@ export function describeList(
 ): Pick<BuildSuccess, "added" | "removed" | "entries"> & { text: string } {
   const { text, items } = list;
   if (text.length > LIMITS.listChars) throw new Refusal("invalid_result", LIST_TOO_LONG);
-  const stored = new Listing();
-  for (const entry of entriesOf(storedRights)) {
-    // Most stored entries are still on the list, which saves looking them up in the directory.
-    const item = list.getByKey(nameKey(entry)) ?? { name: names.resolve(entry), sources: [] };
-    if (!stored.has(item.name)) stored.set(item);
-  }
+  // Most stored entries are still on the list, which saves looking them up in the directory.
+  const resolve = (entry: string) => list.getByKey(nameKey(entry))?.name ?? names.resolve(entry);
+  const stored = listingOf(entriesOf(storedRights).map(resolve));
   return {
     text,
     added: items.filter(({ name }) => !stored.has(name)).map(({ name }) => name.text),

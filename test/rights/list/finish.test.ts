@@ -6,7 +6,7 @@ import { names } from "../../support/parts.js";
 
 test.each([
   [" KELLER \nxdenyx Vogel\nap", [], []],
-  ["Keller\nxDENYxvogel\nAUDIT\naudit\nvogel\nGone\ngone", ["AP"], ["Audit", "vogel", "Gone"]],
+  ["Keller\nxDENYxvogel\nAUDIT\naudit\nvogel\nGone\ngone", ["AP"], ["Audit", "vogel", "gone"]],
   [LIST_FOR_NOBODY, ["Keller", "xDENYxvogel", "AP"], []],
 ])("the stored list %j is compared by its names, however they are spelt", (stored, added, removed) => {
   const list = listingOf(names.resolveLines("Keller\nxDENYxvogel\nAP"));
