@@ -46,7 +46,7 @@ export class Listing {
   }
 
   hasKey(key: string): boolean {
-    return this.#indexOf(key, hashOfKey(key)) >= 0;
+    return this.#indexOf(key) >= 0;
   }
 
   get(name: Name): Listed | undefined {
@@ -54,7 +54,7 @@ export class Listing {
   }
 
   getByKey(key: string): Listed | undefined {
-    return this.#itemAt(this.#indexOf(key, hashOfKey(key)));
+    return this.#itemAt(this.#indexOf(key));
   }
 
   /** Adds an item, or replaces the item that has its name. */
@@ -80,8 +80,9 @@ export class Listing {
     }
   }
 
-  #indexOf(key: string, hash: number): number {
+  #indexOf(key: string, knownHash?: number): number {
     if (this.#indexByKey) return this.#indexByKey.get(key) ?? -1;
+    const hash = knownHash ?? hashOfKey(key);
     return this.#items.findIndex(({ name }) => name.hash === hash && name.key === key);
   }
 

@@ -85,8 +85,9 @@ export class Pool {
   readonly #slowJobPolicy: SlowJobPolicy | undefined;
 
   constructor(readonly options: PoolOptions) {
-    this.#maxWorkers = options.workers ?? Math.min(Math.max(availableParallelism(), 2), 4);
-    this.#cores = options.workers === undefined ? availableParallelism() : undefined;
+    const cores = availableParallelism();
+    this.#maxWorkers = options.workers ?? Math.min(Math.max(cores, 2), 4);
+    this.#cores = options.workers === undefined ? cores : undefined;
     this.#slowJobPolicy = options.reservesProcesses
       ? new SlowJobPolicy(this.#workers, this.#maxWorkers, options.workers === undefined)
       : undefined;
