@@ -6,8 +6,8 @@ import { bill, historyIn, inEachStore, KELLER } from "../support/history.js";
 import { afterHook, DIRECTORY } from "../support/hosts.js";
 
 const IBAN = "DE89 3704 0044 0532 0130 00";
-/** Two groups at a time, since four digits also turn up in the store's times and hashes. */
-const PART_OF_IBAN = /de89 ?3704|3704 ?0044|0044 ?0532|0532 ?0130/i;
+/** Two groups together, or one that stands alone. Four digits also turn up inside the store's times and hashes. */
+const PART_OF_IBAN = /de89 ?3704|3704 ?0044|0044 ?0532|0532 ?0130|(?<![\w+/.])(?:3704|0532)(?![\w+/])/i;
 
 /** A copy of the workspace as it is now, to compare with. */
 function copyOf(folder) {
